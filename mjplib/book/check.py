@@ -1,0 +1,210 @@
+"""Checks: a figure persuades, and a check decides.
+
+Every check takes the id of a result and the claim in words, shows one row, and raises
+`CheckFailed` unless the claim holds. A ``control`` is a pair (name, wrong answer): a plausible
+mistake that the same data must reject. Statistical checks require one, to show that they can fail.
+They all work at one level: a true claim fails with probability 0.00001, about 4.4 standard errors.
+"""
+
+from typing import Any
+
+import numpy as np
+import sympy
+from numpy.typing import ArrayLike
+from scipy import stats
+
+from mjplib.book import judging, significance
+from mjplib.book.judging import LEVEL, Control, Finding
+from mjplib.model.inputs import real_array
+
+
+def identity(
+    result: str, claim: str, *, predicted: Any, derived: Any, control: Control | None = None
+) -> None:
+    """Two SymPy expressions, or lists or matrices of them, are equal."""
+
+    def entries(value: Any) -> list[sympy.Expr]:
+        nested = isinstance(value, list | tuple | sympy.MatrixBase)
+        return [
+            sympy.sympify(x, strict=True) for x in (sympy.flatten(value) if nested else [value])
+        ]
+
+    def words(expressions: list[sympy.Expr]) -> str:
+        text = ", ".join(map(str, expressions)).replace("**", "^").replace("*", " ")
+        return text if len(text) <= 60 else "the formula stated"
+
+    found = entries(derived)
+
+    def judge(answer: Any) -> Finding:
+        stated = entries(answer)
+        if len(stated) != len(found) or not found:
+            raise ValueError(f"cannot compare {len(stated)} expressions with {len(found)}")
+        gaps = [sympy.simplify(a - b) for a, b in zip(stated, found, strict=True)]
+        equal = all(gap.is_zero for gap in gaps)
+        return equal, words(stated), "difference 0" if equal else f"difference {gaps}"
+
+    judging.decide(result, claim, "identity", judge, predicted, control)
+
+
+def value(
+    result: str,
+    claim: str,
+    *,
+    predicted: ArrayLike,
+    measured: ArrayLike,
+    tolerance: float,
+    control: Control | None = None,
+) -> None:
+    """Numbers computed without randomness agree to an absolute tolerance."""
+    found, tolerance = judging.numbers(measured, "measured"), judging.slack(tolerance, "tolerance")
+
+    def judge(answer: ArrayLike) -> Finding:
+        stated = judging.like(answer, found)
+        gaps = np.abs(found - stated)
+        shown, note = judging.to_show(gaps)
+        words = judging.listed(found[shown])
+        words += f" ({note}off by {gaps.max():.2g}, {tolerance:.2g} allowed)"
+        return gaps.max() <= tolerance, judging.listed(stated[shown]), words
+
+    judging.decide(result, claim, "value", judge, predicted, control)
+
+
+def mean(
+    result: str,
+    claim: str,
+    *,
+    predicted: ArrayLike,
+    samples: ArrayLike,
+    control: Control,
+    allowance: float = 0,
+) -> None:
+    """Independent samples, along the first axis, have the predicted mean.
+
+    ``allowance`` is a stated bias, such as that of a finite size. Samples that are True or False
+    get the exact binomial interval.
+    """
+    judge = judging.interval_judge(*judging.mean_interval(samples), allowance)
+    judging.decide(result, claim, "value", judge, predicted, control, statistical=True)
+
+
+def estimate(
+    result: str,
+    claim: str,
+    *,
+    predicted: ArrayLike,
+    measured: ArrayLike,
+    standard_error: ArrayLike,
+    control: Control,
+    allowance: float = 0,
+) -> None:
+    """A roughly Gaussian estimate, whose standard error you supply, has the predicted value."""
+    found = judging.numbers(measured, "measured")
+    error = judging.like(standard_error, found)
+    reach = stats.norm.isf(LEVEL / 2 / found.size) * error
+    judge = judging.interval_judge(found, error, found - reach, found + reach, allowance)
+    judging.decide(result, claim, "value", judge, predicted, control, statistical=True)
+
+
+def law(
+    result: str, claim: str, *, predicted: tuple[str, Any], samples: ArrayLike, control: Control
+) -> None:
+    """Independent samples follow a law, given like the control as a pair (name, law).
+
+    A law is a frozen SciPy distribution, or the probabilities of 0, 1, 2, ... The test is
+    Kolmogorov–Smirnov for a continuous law, and chi-squared for a discrete one.
+    """
+    found = judging.sample(samples)
+    judge = judging.law_judge(lambda answer: significance.fit(found, answer), predicted, len(found))
+    judging.decide(result, claim, "law", judge, predicted[1], control, statistical=True)
+
+
+def same_law(
+    result: str, claim: str, *, predicted: tuple[str, Any], samples: ArrayLike, control: Control
+) -> None:
+    """As `law`, when the predicted law and the control are known only by independent samples."""
+    found = judging.sample(samples)
+    judge = judging.law_judge(
+        lambda answer: significance.homogeneity(found, judging.sample(answer)),
+        predicted,
+        len(found),
+    )
+    judging.decide(result, claim, "law", judge, predicted[1], control, statistical=True)
+
+
+def rate(
+    result: str,
+    claim: str,
+    *,
+    predicted: float,
+    sizes: ArrayLike,
+    errors: ArrayLike,
+    control: Control,
+    allowance: float = 0,
+) -> None:
+    """The mean error is proportional to ``sizes ** predicted``: a slope on log–log axes.
+
+    ``errors`` has shape (sizes, runs), or (sizes,) if nothing is random. Runs must be independent,
+    but one run may be shared by all sizes. ``allowance`` covers the terms of higher order.
+    """
+    scales, table = judging.numbers(sizes, "sizes"), real_array(errors, "errors")
+    if table.ndim not in (1, 2) or len(table) != len(scales) or len(set(scales)) < 3:
+        raise ValueError("a rate needs three sizes or more, and one row of errors for each")
+    random = table.ndim == 2
+    means = table.mean(axis=1) if random else table
+    if (means <= 0).any() or (scales <= 0).any():
+        raise ValueError("a rate needs positive sizes and positive mean errors")
+    centred = np.log(scales) - np.log(scales).mean()
+    weights = centred / (centred @ centred)
+    slope = np.array([weights @ np.log(means)])
+    if random:
+        # The delta method: to first order, the slope is a mean over runs.
+        interval = judging.mean_interval(slope + (weights / means) @ table)
+    else:
+        interval = slope, np.zeros(1), slope, slope
+    judge = judging.interval_judge(*interval, allowance)
+    judging.decide(result, claim, "rate", judge, predicted, control, statistical=random)
+
+
+def bound(
+    result: str,
+    claim: str,
+    *,
+    bound: ArrayLike,
+    measured: ArrayLike,
+    tolerance: float = 0,
+    control: Control | None = None,
+) -> None:
+    """Every measured number is at most its bound. The row shows the tightest case."""
+    found = judging.numbers(measured, "measured")
+    judge = judging.bound_judge(
+        found, np.zeros_like(found), found - judging.slack(tolerance, "tolerance")
+    )
+    judging.decide(result, claim, "bound", judge, bound, control)
+
+
+def mean_bound(
+    result: str, claim: str, *, bound: ArrayLike, samples: ArrayLike, control: Control
+) -> None:
+    """The mean of independent samples is at most the bound. The control is a bound too small.
+
+    For samples that are True or False the bound must be below 1, or it would say nothing.
+    """
+    if np.asarray(samples).dtype == bool and (judging.numbers(bound, "bound") >= 1).any():
+        raise ValueError("a bound of 1 or more on a probability checks nothing")
+    found, error, lowest, _ = judging.mean_interval(samples)
+    judge = judging.bound_judge(found, error, lowest)
+    judging.decide(result, claim, "bound", judge, bound, control, statistical=True)
+
+
+def every_path(
+    result: str, claim: str, *, holds: ArrayLike, control: Control | None = None
+) -> None:
+    """A statement is true on every path: ``holds`` has one True or False for each."""
+
+    def judge(answer: ArrayLike) -> Finding:
+        truths = np.asarray(answer)
+        if truths.dtype != bool or not truths.size:
+            raise ValueError("holds must be True or False for each of at least one path")
+        return truths.all(), "on every path", f"on {truths.sum():,} of {truths.size:,} paths"
+
+    judging.decide(result, claim, "every path", judge, holds, control)

@@ -1,0 +1,221 @@
+"""`Model`: the one definition that the simulator, the algebra and the ODE all read."""
+
+from __future__ import annotations
+
+import copy
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
+from functools import cached_property
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+import sympy
+from numpy.typing import ArrayLike
+
+from mjplib.model import symbolic
+from mjplib.model.inputs import Floats, Integers, real_array, real_number
+from mjplib.model.numeric import rate_function
+from mjplib.model.parser import NAME, quote, unknown_name
+from mjplib.model.transition import Transition, parse_transition
+
+
+class Model:
+    r"""A density-dependent family of Markov jump processes.
+
+    In a system of size :math:`n`, the counts :math:`k` jump to :math:`k + \ell` at rate
+    :math:`n f_\ell(k/n)`. With the default size of 1, rates are simply in counts.
+
+    Parameters
+    ----------
+    species : list of str
+        The name of each count. A name starts with a letter of any alphabet, and goes on with
+        letters, digits and underscores. No name is reserved.
+    transitions : list of (jump, rate)
+        A jump :math:`\ell` is written ``"S -> I"``, ``"2 A -> B"``, ``"-> X"`` or
+        ``{"S": -1, "I": 1}``. A rate :math:`f_\ell` is a formula in the densities and the
+        parameters. It is exactly what you type: ``("S + I -> 2 I", "beta*S*I")`` is an epidemic,
+        while ``("S + I -> 2 I", "beta")`` infects at a constant rate.
+    parameters : dict, optional
+        The value of every other name in the rates.
+
+    Examples
+    --------
+    >>> sir = Model(
+    ...     species=["S", "I"],
+    ...     transitions=[("S -> I", "beta*S*I"), ("I ->", "gamma*I")],
+    ...     parameters={"beta": 2, "gamma": 1},
+    ... )
+    >>> list(sir.drift)
+    [-I*S*beta, I*S*beta - I*gamma]
+    """
+
+    def __init__(
+        self,
+        species: Iterable[str],
+        transitions: Iterable[tuple[str | Mapping[str, int], str | float]],
+        parameters: Mapping[str, float] | None = None,
+    ) -> None:
+        self._species = _ordered(species, "species")
+        self._parameters = _parameter_values(parameters)
+        names = [*self._species, *self._parameters]
+        _check_names(names)
+        self._transitions = tuple(
+            parse_transition(pair, self._species, names)
+            for pair in _ordered(transitions, "transitions")
+        )
+
+    @property
+    def species(self) -> tuple[str, ...]:
+        """The names of the counts, in the order that every array uses."""
+        return self._species
+
+    @property
+    def transitions(self) -> tuple[Transition, ...]:
+        """The transitions, in the order given."""
+        return self._transitions
+
+    @property
+    def parameters(self) -> Mapping[str, float]:
+        """The parameter values. They are read-only: see `with_parameters`."""
+        return MappingProxyType(self._parameters)
+
+    @property
+    def jumps(self) -> Integers:
+        r"""The jumps :math:`\ell`, with shape (transitions, species)."""
+        return np.array([transition.jump for transition in self._transitions], dtype=np.int64)
+
+    def with_parameters(
+        self, values: Mapping[str, float] | None = None, /, **named: float
+    ) -> Model:
+        """A copy with some parameters changed. It shares this model's compiled kernels.
+
+        Write ``with_parameters(beta=3)``, or ``with_parameters({"lambda": 3})`` for any name.
+        """
+        changes = _parameter_values(values) | _parameter_values(named)
+        for name in changes:
+            if name not in self._parameters:
+                raise ValueError(unknown_name(name, self._parameters, "parameter"))
+        changed = copy.copy(self)
+        changed._parameters = self._parameters | changes
+        return changed
+
+    def index(self, species: str) -> int:
+        """The position of a species in every array."""
+        if species not in self._species:
+            raise ValueError(unknown_name(species, self._species, "species"))
+        return self._species.index(species)
+
+    @property
+    def symbols(self) -> dict[str, sympy.Symbol]:
+        """The symbol of each species and parameter. It is the plain ``sympy.Symbol(name)``."""
+        return {name: sympy.Symbol(name) for name in (*self._species, *self._parameters)}
+
+    @cached_property
+    def rates(self) -> sympy.ImmutableMatrix:
+        r"""The rate functions :math:`f_\ell(x)`, as a SymPy column."""
+        return sympy.ImmutableMatrix([symbolic.to_sympy(each.tree) for each in self._transitions])
+
+    @cached_property
+    def drift(self) -> sympy.ImmutableMatrix:
+        r"""The drift :math:`F(x) = \sum_\ell \ell f_\ell(x)`, as a SymPy column."""
+        return sympy.ImmutableMatrix(self.jumps).T * self.rates
+
+    @cached_property
+    def jacobian(self) -> sympy.ImmutableMatrix:
+        r"""The Jacobian :math:`\partial F_i / \partial x_j` of the drift, in SymPy."""
+        return symbolic.real_jacobian(self.drift, [sympy.Symbol(name) for name in self._species])
+
+    @cached_property
+    def diffusion(self) -> sympy.ImmutableMatrix:
+        r"""The diffusion matrix :math:`G(x) = \sum_\ell \ell \ell^\top f_\ell(x)`, in SymPy."""
+        jumps = sympy.ImmutableMatrix(self.jumps)
+        return jumps.T * sympy.diag(*self.rates) * jumps
+
+    def rates_at(self, densities: ArrayLike) -> Floats:
+        """The rate functions at densities of shape (..., species), with shape (..., transitions).
+
+        This is the formula alone: outside the model's domain a value may be negative or NaN.
+        """
+        points = real_array(densities, "densities")
+        if points.shape[-1:] != (len(self._species),):
+            raise ValueError(
+                f"densities must have one entry for each of {', '.join(self._species)} "
+                f"along their last axis, not shape {points.shape}"
+            )
+        return rate_evaluator(self)(points)
+
+    def drift_at(self, densities: ArrayLike) -> Floats:
+        """The drift at densities of shape (..., species), with the same shape."""
+        return self.rates_at(densities) @ self.jumps
+
+    def __repr__(self) -> str:
+        pairs = [(transition.label, transition.rate) for transition in self._transitions]
+        return f"Model({list(self._species)}, {pairs}, {self._parameters})"
+
+    def _repr_latex_(self) -> str:
+        names = symbolic.latex_names(self.symbols)
+
+        def tex(expression: Any) -> str:
+            return sympy.latex(expression, symbol_names=names)
+
+        state = ", ".join(tex(sympy.Symbol(name)) for name in self._species)
+        rows = [
+            rf"({', '.join(f'{k:+d}' if k else '0' for k in transition.jump)}) & {tex(rate)}"
+            for transition, rate in zip(self._transitions, self.rates, strict=True)
+        ]
+        table = rf"\begin{{array}}{{c|l}} \text{{jump in }} ({state}) & \text{{rate}} \\ \hline "
+        table += r" \\ ".join(rows) + r" \end{array}"
+        values = [f"{tex(sympy.Symbol(k))} = {v:.6g}" for k, v in self._parameters.items()]
+        values = [re.sub(r"e\+?(-?)0*(\d+)$", r" \\times 10^{\1\2}", value) for value in values]
+        lines = [table, *(r",\ ".join(values[i : i + 4]) for i in range(0, len(values), 4))]
+        return r"$\displaystyle \begin{array}{l} " + r" \\[1ex] ".join(lines) + r" \end{array}$"
+
+
+def rate_evaluator(model: Model) -> Callable[[Floats], Floats]:
+    """`Model.rates_at` without its checks, for a loop that calls it many times."""
+    trees = tuple(transition.tree for transition in model.transitions)
+    function = rate_function(trees, model.species, tuple(model.parameters))
+    values = [np.float64(value) for value in model.parameters.values()]
+
+    def evaluate(points: Floats) -> Floats:
+        with np.errstate(all="ignore"):
+            rates = function(*points.T, *values)
+        if points.ndim == 1:
+            return np.array(rates, dtype=np.float64)
+        return np.array([np.broadcast_to(rate, points.T.shape[1:]) for rate in rates]).T
+
+    return evaluate
+
+
+def _ordered(items: Iterable[Any], name: str) -> tuple[Any, ...]:
+    # A set has no order, so one seed would give different arrays in different processes.
+    if isinstance(items, str | bytes | set | frozenset | Mapping) or not isinstance(
+        items, Iterable
+    ):
+        raise TypeError(f"{name} must be a list, not {quote(items)}")
+    if not (ordered := tuple(str(item) if isinstance(item, str) else item for item in items)):
+        raise ValueError(f"{name} must not be empty")
+    return ordered
+
+
+def _parameter_values(parameters: Mapping[str, float] | None) -> dict[str, float]:
+    if parameters is None:
+        return {}
+    if not isinstance(parameters, Mapping):
+        raise TypeError(f"parameters must map names to numbers, not be {quote(parameters)}")
+    return {name: real_number(v, f"parameter {quote(name)}") for name, v in parameters.items()}
+
+
+def _check_names(names: list[str]) -> None:
+    for name in names:
+        if not isinstance(name, str):
+            raise TypeError(f"a name must be text, not {quote(name)}")
+        if not (re.fullmatch(NAME, name) and name.isidentifier()):
+            raise ValueError(
+                f"{quote(name)} is not a name: use a letter, then letters, digits or underscores"
+            )
+    for name, uses in Counter(names).items():
+        if uses > 1:
+            raise ValueError(f"{quote(name)} is used twice among the species and parameters")

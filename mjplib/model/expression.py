@@ -1,0 +1,73 @@
+"""The tree that a rate is parsed into, and the operations that it may contain."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Number:
+    value: float
+
+
+@dataclass(frozen=True)
+class Name:
+    name: str
+
+
+@dataclass(frozen=True)
+class Operation:
+    """An operator or a function. Sums and products are flat, so long ones are not deep."""
+
+    operator: str
+    operands: tuple["Expression", ...]
+
+
+Expression = Number | Name | Operation
+
+COMPARISONS: dict[str, Callable[..., Any]] = {
+    "<": np.less,
+    "<=": np.less_equal,
+    ">": np.greater,
+    ">=": np.greater_equal,
+    "==": np.equal,
+    "!=": np.not_equal,
+}
+FUNCTIONS: dict[str, np.ufunc] = {
+    "abs": np.absolute,
+    "cos": np.cos,
+    "exp": np.exp,
+    "log": np.log,
+    "log10": np.log10,
+    "log2": np.log2,
+    "max": np.maximum,
+    "min": np.minimum,
+    "sin": np.sin,
+    "sqrt": np.sqrt,
+    "tanh": np.tanh,
+}
+_OPERATIONS: dict[str, Any] = {
+    "+": np.add,
+    "*": np.multiply,
+    "^": np.power,
+    "negative": np.negative,
+    "reciprocal": np.reciprocal,
+    **COMPARISONS,
+    **FUNCTIONS,
+}
+
+
+def apply(operator: str, operands: list[float]) -> float:
+    """The value of one operation on numbers: infinite or NaN where it has none."""
+    function = _OPERATIONS[operator]
+    with np.errstate(all="ignore"):
+        return float(function(*operands) if len(operands) <= 2 else function.reduce(operands))
+
+
+def contains_comparison(expression: Expression) -> bool:
+    """Whether the expression can be discontinuous because it switches on a condition."""
+    return isinstance(expression, Operation) and (
+        expression.operator in COMPARISONS or any(map(contains_comparison, expression.operands))
+    )

@@ -1,0 +1,143 @@
+"""Turn rate trees into straight-line code, which NumPy and numba both run.
+
+The code holds positions (``x0``, ``p1``) and numbers that we format, never the user's text.
+
+In floating point, ``1 - S - I`` at S + I = 1 is often ±1e-17. That would be a negative rate, or a
+jump that should be impossible. So wherever terms can cancel, the code also bounds the rounding
+error, and a result smaller than its own error becomes exactly zero.
+"""
+
+import functools
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from mjplib.model.expression import COMPARISONS, FUNCTIONS, Expression, Name, Number, Operation
+
+# Errors are counted in roundings. One rounding is at most 2**-53; this leaves a factor of 2 spare.
+_ROUNDING = 2.0**-52
+_LOGARITHMS = ("log", "log2", "log10")
+_CANCELLING = ("+", "sin", "cos", *_LOGARITHMS)
+
+
+def rate_code(
+    rates: Sequence[Expression], species: Sequence[str], parameters: Sequence[str]
+) -> tuple[list[str], list[str]]:
+    """Statements that read densities ``x0, x1, ...`` and parameters ``p0, p1, ...``.
+
+    Returns them with the variable or number that holds each rate afterwards.
+    """
+    positions = {name: f"x{index}" for index, name in enumerate(species)}
+    positions |= {name: f"p{index}" for index, name in enumerate(parameters)}
+    writer = _Writer(positions)
+    results = [writer.value(rate) for rate in rates]
+    return [f"{name} = {code}" for code, name in writer.variables.items()], results
+
+
+@functools.lru_cache(maxsize=128)
+def rate_function(
+    rates: tuple[Expression, ...], species: tuple[str, ...], parameters: tuple[str, ...]
+) -> Callable[..., tuple[Any, ...]]:
+    """The rates as a function of every density and then every parameter, as NumPy values."""
+    statements, results = rate_code(rates, species, parameters)
+    arguments = [f"x{i}" for i in range(len(species))] + [f"p{i}" for i in range(len(parameters))]
+    lines = [f"def rates({', '.join(arguments)}):", *statements, f"return {', '.join(results)},"]
+    namespace: dict[str, Any] = {"np": np}
+    exec("\n    ".join(lines), namespace)
+    return namespace["rates"]
+
+
+class _Writer:
+    """Writes each value, and each error bound that a later value needs, once."""
+
+    def __init__(self, positions: dict[str, str]) -> None:
+        self.positions = positions
+        self.variables: dict[str, str] = {}
+        self.value = functools.cache(self._value)
+        self.relative_error = functools.cache(self._relative_error)
+
+    def let(self, code: str) -> str:
+        return self.variables.setdefault(code, f"v{len(self.variables)}")
+
+    def fold(self, first: str, steps: list[str]) -> str:
+        # Python's compiler recurses along a line, so a long sum is broken over several.
+        for start in range(0, len(steps), 50):
+            first = self.let(" ".join([first, *steps[start : start + 50]]))
+        return first
+
+    def total(self, terms: list[str]) -> str:
+        return self.fold(terms[0], [f"+ {term}" for term in terms[1:]])
+
+    def _value(self, tree: Expression) -> str:
+        if isinstance(tree, Number):
+            return repr(tree.value)
+        if isinstance(tree, Name):
+            return self.positions[tree.name]
+        value = self.rounded(tree)
+        if tree.operator not in _CANCELLING:
+            return value
+        noise = self.let(f"{_ROUNDING!r} * {self.absolute_error(tree)}")
+        return self.let(f"{value} * (1.0 - ((abs({value}) <= {noise}) & ({noise} < np.inf)))")
+
+    def rounded(self, tree: Operation) -> str:
+        """The operation as floating point gives it."""
+        operator, operands = tree.operator, tree.operands
+        if operator in COMPARISONS:
+            gap = self.value(Operation("+", (operands[0], Operation("negative", operands[1:]))))
+            return self.let(f"({gap} {operator} 0.0) + 0.0 * np.sign({gap})")  # NaN stays NaN
+        first = self.value(operands[0])
+        if operator in ("+", "*"):
+            return self.fold(first, [self.step(operator, operand) for operand in operands[1:]])
+        if operator == "negative":
+            return self.let(f"-{first}")
+        if operator == "^":
+            power = operands[1]
+            if isinstance(power, Number) and power.value in (2, 3, 4):
+                return self.let(" * ".join([first] * int(power.value)))
+            return self.let(f"np.power({first}, {self.value(power)})")
+        function = FUNCTIONS[operator]
+        if function.nin == 1:
+            return self.let(f"np.{function.__name__}({first})")
+        for operand in operands[1:]:
+            first = self.let(f"np.{function.__name__}({first}, {self.value(operand)})")
+        return first
+
+    def step(self, operator: str, operand: Expression) -> str:
+        if isinstance(operand, Operation) and operand.operator == "reciprocal":
+            return f"/ {self.value(operand.operands[0])}"
+        return f"{operator} {self.value(operand)}"
+
+    def absolute_error(self, tree: Operation) -> str:
+        if tree.operator in _LOGARITHMS:
+            return self.let(f"2.0 * {self.relative_error(tree.operands[0])}")
+        additions = len(tree.operands) - 1
+        return self.total(
+            [
+                f"abs({self.value(term)}) * ({self.relative_error(term)} + {additions})"
+                for term in tree.operands
+            ]
+        )
+
+    def _relative_error(self, tree: Expression) -> str:
+        if not isinstance(tree, Operation):
+            return "1.0"
+        operator, operands = tree.operator, tree.operands
+        if operator in COMPARISONS:
+            return "0.0"
+        if operator in _CANCELLING:
+            value = self.value(tree)
+            return self.let(f"{self.absolute_error(tree)} / (abs({value}) + ({value} == 0.0)) + 1")
+        errors = [self.relative_error(operand) for operand in operands]
+        if operator in ("negative", "reciprocal"):
+            return errors[0]
+        if operator == "exp":
+            return self.let(f"abs({self.value(operands[0])}) * {errors[0]} + 1")
+        if operator == "^":
+            base, power = map(self.value, operands)
+            logarithm = f"abs(np.log(abs({base}) + ({base} == 0.0)))"
+            return self.let(f"abs({power}) * ({errors[0]} + {logarithm} * {errors[1]}) + 1")
+        errors.append(repr(float(len(operands))))
+        if not any(error.startswith("v") for error in errors):
+            return repr(sum(map(float, errors)))  # a monomial: its error is known beforehand
+        return self.total(errors)

@@ -1,0 +1,63 @@
+"""Read a start, as counts or as densities, and describe a state in an error message."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from mjplib.model.definition import Model
+from mjplib.model.inputs import Floats, Integers, real_number, whole_number
+from mjplib.model.parser import quote
+
+Start = Mapping[str, Any] | Sequence[Any] | np.ndarray
+
+
+class TransitionError(ValueError):
+    """A rate is negative, NaN or infinite, or a jump would make a count negative."""
+
+
+def start_counts(model: Model, start: Start) -> Integers:
+    """The start as whole, non-negative counts in the order of the species."""
+    counts = [whole_number(v, f"the starting count of {s}") for s, v in _by_species(model, start)]
+    return np.array(counts, dtype=np.int64)
+
+
+def start_densities(model: Model, start: Start) -> Floats:
+    """The start as non-negative densities in the order of the species."""
+    values = [real_number(v, f"the starting density of {s}") for s, v in _by_species(model, start)]
+    rounding = 1e-15 * max(values)  # 1 - 0.9 - 0.1 is a little below zero
+    for name, value in zip(model.species, values, strict=True):
+        if value < -max(rounding, 0):
+            raise ValueError(f"the starting density of {name} must not be negative: {value:g}")
+    return np.maximum(values, 0.0)
+
+
+def describe(model: Model, state: Floats | Integers) -> str:
+    """A state in words: ``S = 990, I = 10``."""
+    style = "d" if state.dtype.kind == "i" else ".6g"
+    return ", ".join(f"{name} = {x:{style}}" for name, x in zip(model.species, state, strict=True))
+
+
+def bad_rate(model: Model, index: int, rate: float, where: str) -> TransitionError:
+    """The error for a rate that no process can have."""
+    fault = "NaN" if np.isnan(rate) else "infinite" if np.isinf(rate) else f"negative ({rate:g})"
+    return TransitionError(f"transition {model.transitions[index]}: the rate is {fault} {where}")
+
+
+def _by_species(model: Model, start: Start) -> list[tuple[str, Any]]:
+    if not isinstance(model, Model):
+        raise TypeError(f"model must be a mjplib.Model, not {quote(model)}")
+    if hasattr(start, "keys"):  # a mapping, or a labelled row of a table
+        named = dict(start)
+        for name in named:
+            model.index(name)
+        if missing := [name for name in model.species if name not in named]:
+            raise ValueError(f"the start gives no value for {', '.join(missing)}")
+        return [(name, named[name]) for name in model.species]
+    if not isinstance(start, list | tuple) and np.ndim(start) != 1:
+        raise TypeError(f"start must map each species to its value, not be {quote(start)}")
+    if len(start) != len(model.species):
+        raise ValueError(
+            f"the start has {len(start)} values, but the species are {', '.join(model.species)}"
+        )
+    return list(zip(model.species, start, strict=True))

@@ -1,0 +1,1 @@
+"""Exact paths: kernel generation, random streams, ensembles and their results."""

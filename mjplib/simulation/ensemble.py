@@ -1,0 +1,225 @@
+"""`simulate` and `simulate_jumps`: check the request, run the kernel, wrap the arrays."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mjplib.model.definition import Model
+from mjplib.model.inputs import Integers, positive_number, time_grid, whole_number
+from mjplib.model.parser import unknown_name
+from mjplib.model.states import Start, start_counts
+from mjplib.simulation.cache import load_kernel
+from mjplib.simulation.curve import Curve, polyline
+from mjplib.simulation.faults import explain
+from mjplib.simulation.generate import CONSTRUCTIONS, kernel_source
+from mjplib.simulation.layout import Output, Plan, new_walker
+from mjplib.simulation.memory import require_memory
+from mjplib.simulation.results import Paths, Trajectory
+from mjplib.simulation.scheduler import run_all
+from mjplib.simulation.streams import Seed, seed_sequence, stream_key
+
+MAX_EVENTS = 10**8
+_TRAJECTORY_OVERHEAD = 1000  # bytes of Python objects round the arrays of one run
+
+
+def simulate(
+    model: Model,
+    start: Start,
+    times: ArrayLike,
+    *,
+    size: float = 1,
+    runs: int = 1,
+    seed: Seed = None,
+    workers: int = 1,
+    method: str = "direct",
+    clock_rate: float | None = None,
+    distance_to: Curve | None = None,
+    max_events: int = MAX_EVENTS,
+    progress: bool = True,
+) -> Paths:
+    r"""Simulate independent exact paths, and record their counts at the given times.
+
+    The counts :math:`k` jump to :math:`k + \ell` at rate :math:`n f_\ell(k/n)`.
+
+    Parameters
+    ----------
+    model : Model
+        The process.
+    start : dict or list
+        The whole number of each species at time 0. These are counts, not densities.
+    times : array
+        Increasing times at which to record. They need not include 0.
+    size : float
+        The system size :math:`n`.
+    runs : int
+        How many paths to make. A run does not depend on how many others there are.
+    seed : int, optional
+        The same seed gives the same arrays, in any process and with any number of workers.
+        NumPy's other kinds of seed work too. The stream may change between releases.
+    workers : int
+        How many threads to use, up to the number of processors.
+    method : {"direct", "uniformised", "time-change"}
+        The construction. All three have the same law. With ``"time-change"``, one seed drives
+        every size by the same Poisson processes, which `poisson_points` returns.
+    clock_rate : float
+        For ``"uniformised"``: the ticks in a unit of time. It is an error if the total rate
+        :math:`n \sum_\ell f_\ell` exceeds it in a state that a run visits.
+    distance_to : FluidLimit or function, optional
+        A curve :math:`x`, as a function from an array of times to densities of shape
+        (times, species). Gives `Paths.sup_distance`.
+    max_events : int
+        The most events in one run. This is what stops an explosive process.
+    progress : bool
+        Whether to show a progress bar once the work has taken a second.
+
+    Raises
+    ------
+    TransitionError
+        If a rate is negative, NaN or infinite, or a jump would take a count below zero.
+    EventLimitError
+        If a run reaches ``max_events``.
+
+    Examples
+    --------
+    >>> from mjplib import catalogue
+    >>> paths = simulate(catalogue.sir(), {"S": 990, "I": 10}, [0, 5], size=1000, runs=3, seed=1)
+    >>> paths.counts.shape
+    (3, 2, 2)
+    """
+    entropy = seed_sequence(seed)
+    plan = _plan(model, start, times, size, entropy, method, clock_rate, max_events)
+    job = _Job(model, method, _count(runs, "runs"), _count(workers, "workers"), progress)
+    if distance_to is not None:
+        knots, curve = polyline(distance_to, model, plan.times[-1], plan.size)
+        plan = plan._replace(knots=knots, curve=curve)
+    out = job.run(plan)
+    return Paths(
+        model=model,
+        size=plan.size,
+        times=plan.times,
+        counts=out.counts,
+        events=out.events,
+        absorption_time=out.absorption_time,
+        sup_distance=None if distance_to is None else out.sup_distance,
+        seed=entropy,
+    )
+
+
+def simulate_jumps(
+    model: Model,
+    start: Start,
+    until: float,
+    *,
+    size: float = 1,
+    runs: int = 1,
+    seed: Seed = None,
+    workers: int = 1,
+    method: str = "direct",
+    clock_rate: float | None = None,
+    max_events: int = MAX_EVENTS,
+    progress: bool = True,
+) -> list[Trajectory]:
+    """Simulate exact paths on [0, until], and record every jump. Returns one `Trajectory` a run.
+
+    The other arguments are those of `simulate`, and the same seed gives the same paths.
+    """
+    until = positive_number(until, "until")
+    entropy = seed_sequence(seed)
+    plan = _plan(model, start, [until], size, entropy, method, clock_rate, max_events)
+    job = _Job(model, method, _count(runs, "runs"), _count(workers, "workers"), progress)
+    require_memory(job.runs * _TRAJECTORY_OVERHEAD, f"{job.runs:,} trajectories", "Lower runs.")
+    # The runs are made twice: first to count their events, so that the memory is known beforehand.
+    bounds = np.concatenate([[0], np.cumsum(job.run(plan).events + 1)])
+    out = job.run(plan, bounds)
+    return [
+        Trajectory(
+            model=model,
+            size=plan.size,
+            until=until,
+            times=out.entry_times[first:stop],
+            counts=out.entry_counts[first:stop],
+            transitions=out.entry_exits[first : stop - 1],
+            absorption_time=float(absorbed),
+            seed=entropy,
+        )
+        for first, stop, absorbed in zip(bounds[:-1], bounds[1:], out.absorption_time, strict=True)
+    ]
+
+
+def _count(value: object, name: str) -> int:
+    return whole_number(value, name, lowest=1, highest=2**63 - 1)
+
+
+def _plan(
+    model: Model,
+    start: Start,
+    times: ArrayLike,
+    size: float,
+    seed: np.random.SeedSequence,
+    method: str,
+    clock_rate: float | None,
+    max_events: int,
+) -> Plan:
+    counts = start_counts(model, start)
+    if not isinstance(method, str) or method not in CONSTRUCTIONS:
+        raise ValueError(unknown_name(method, CONSTRUCTIONS, "method"))
+    if (method == "uniformised") != (clock_rate is not None):
+        raise ValueError("clock_rate must be given with method='uniformised', and only with it")
+    return Plan(
+        start=counts,
+        jumps=model.jumps,
+        parameters=np.array(list(model.parameters.values()), dtype=np.float64),
+        size=positive_number(size, "size"),
+        times=time_grid(times),
+        key=stream_key(seed),
+        max_events=_count(max_events, "max_events"),
+        clock_rate=0.0 if clock_rate is None else positive_number(clock_rate, "clock_rate"),
+        knots=np.empty(0),
+        curve=np.empty((0, len(counts))),
+    )
+
+
+@dataclass(frozen=True)
+class _Job:
+    model: Model
+    method: str
+    runs: int
+    workers: int
+    progress: bool
+
+    def run(self, plan: Plan, bounds: Integers | None = None) -> Output:
+        """Make the runs. With ``bounds``, also keep run r's states from entry ``bounds[r]`` on."""
+        out = self._allocate(plan, np.empty(0, np.int64) if bounds is None else bounds)
+        source = kernel_source(self.model, self.method)
+        advance = load_kernel(source, (plan, out, new_walker(plan), 0, 0))
+        # An event costs about as much as its rates are long. This gives calls of some 10 ms.
+        cost = sum(len(each.rate) + 10 for each in self.model.transitions) + len(plan.start)
+        budget = max(2 * 10**7 // cost, 1)
+        fault = run_all(
+            advance, plan, out, budget=budget, workers=self.workers, progress=self.progress
+        )
+        if fault:
+            raise explain(self.model, plan, *fault)
+        return out
+
+    def _allocate(self, plan: Plan, bounds: Integers) -> Output:
+        runs, times, species = self.runs, len(plan.times), len(plan.start)
+        entries = int(bounds[-1]) if bounds.size else 0
+        needed = 8 * runs * (times * species + 3)
+        if entries:
+            needed += entries * (12 + 8 * species) + runs * _TRAJECTORY_OVERHEAD
+            require_memory(needed, f"{entries:,} jumps", "Record on a grid, with simulate.")
+        else:
+            what = f"{runs:,} runs × {times:,} times × {species} species"
+            require_memory(needed, what, "Use fewer runs or fewer times.")
+        return Output(
+            counts=np.empty((runs, times, species), np.int64),
+            events=np.empty(runs, np.int64),
+            absorption_time=np.empty(runs),
+            sup_distance=np.empty(runs if plan.knots.size else 0),
+            first_entry=bounds,
+            entry_times=np.empty(entries),
+            entry_counts=np.empty((entries, species), np.int64),
+            entry_exits=np.empty(entries, np.int32),
+        )

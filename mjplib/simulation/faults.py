@@ -1,0 +1,46 @@
+"""Put into words why a kernel stopped."""
+
+import numpy as np
+
+from mjplib.model.definition import Model
+from mjplib.model.inputs import MAX_COUNT
+from mjplib.model.states import TransitionError, bad_rate, describe
+from mjplib.simulation.layout import Plan, Status, Walker
+
+
+class EventLimitError(ValueError):
+    """A run reached ``max_events``: the process explodes, or needs a higher limit."""
+
+
+def explain(model: Model, plan: Plan, status: Status, walker: Walker) -> ValueError:
+    """The error for a fault, naming the transition and the state."""
+    place, rates = walker.place[0], walker.rates
+    counts = walker.counts - (plan.jumps[place["fired"]] if status == Status.BAD_JUMP else 0)
+    where = f"in the state {describe(model, counts)} (time {place['now']:.6g}, run {place['run']})"
+
+    if status == Status.BAD_RATE:
+        bad = np.flatnonzero(~np.isfinite(rates) | (rates < 0))
+        if not bad.size:  # each rate is finite, but their sum is not
+            return bad_rate(model, int(rates.argmax()), np.inf, where)
+        return bad_rate(model, int(bad[0]), rates[bad[0]] / plan.size, where)
+    if status == Status.BAD_JUMP:
+        transition = model.transitions[place["fired"]]
+        if walker.counts.min() >= 0:
+            name = model.species[walker.counts.argmax()]
+            return TransitionError(
+                f"transition {transition} would take {name} past the limit of {MAX_COUNT} {where}"
+            )
+        name = model.species[walker.counts.argmin()]
+        return TransitionError(
+            f"transition {transition} would take {name} below zero {where}. "
+            "A rate must be zero wherever its jump is impossible."
+        )
+    if status == Status.SLOW_CLOCK:
+        return ValueError(
+            f"clock_rate = {plan.clock_rate:g} is too slow: the total rate is {rates.sum():g} "
+            f"{where}. The clock must be at least the total rate, size included, in every state."
+        )
+    return EventLimitError(
+        f"a run reached the limit of max_events = {plan.max_events:,} {where}, short of time "
+        f"{plan.times[-1]:g}. The process may be explosive; if it is not, raise max_events."
+    )

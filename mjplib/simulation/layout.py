@@ -1,0 +1,95 @@
+"""What Python and a kernel hand each other: the plan, the output, and a worker's place."""
+
+from enum import IntEnum
+from typing import Any, NamedTuple
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+from mjplib.model.inputs import Floats, Integers
+
+# Kernels allocate nothing, so numba's reference counting (_nrt) is off. Its atomic updates would
+# cost more than an event does, and make the workers wait for each other.
+_OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+compiled = numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
+
+# What `next_event` returns in place of a transition.
+IDLE = -1
+NO_TICK = -2
+
+
+def entry(function: Any) -> Any:
+    """Compile a kernel's entry point: cached on disk, and free of the interpreter's lock."""
+    return numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
+
+
+class Status(IntEnum):
+    FINE = 0
+    BAD_RATE = 1
+    BAD_JUMP = 2
+    SLOW_CLOCK = 3
+    TOO_MANY_EVENTS = 4
+
+
+class Plan(NamedTuple):
+    """Everything that decides the runs. Run r depends on this and on r alone."""
+
+    start: Integers
+    jumps: Integers
+    parameters: Floats
+    size: float
+    times: Floats
+    key: NDArray[np.uint64]
+    max_events: int
+    clock_rate: float
+    knots: Floats  # with `curve`, the polyline that distance is measured to; empty for none
+    curve: Floats
+
+
+class Output(NamedTuple):
+    """The arrays that the workers fill, each in the rows of its own runs."""
+
+    counts: Integers
+    events: Integers
+    absorption_time: Floats
+    sup_distance: Floats
+    # Every state visited, run after run, with the event that ended it. Empty unless asked for.
+    first_entry: Integers
+    entry_times: Floats
+    entry_counts: Integers
+    entry_exits: NDArray[np.int32]
+
+
+class Walker(NamedTuple):
+    """One worker's place, from which a kernel resumes."""
+
+    place: Any  # one record of type PLACE
+    counts: Integers
+    rates: Floats
+    gaps: Floats  # for the time change: how far each Poisson process is from its next point
+    streams: NDArray[np.uint64]
+
+
+PLACE = np.dtype(
+    [(name, np.int64) for name in ("run", "events", "row", "knot", "fired")]
+    + [("now", np.float64), ("worst", np.float64), ("begun", np.bool_)],
+    align=True,
+)
+
+
+def new_walker(plan: Plan) -> Walker:
+    """A walker at the start of run 0."""
+    transitions, species = plan.jumps.shape
+
+    def padded(length: int, dtype: Any) -> Any:
+        # Two workers that wrote to one cache line would slow each other down.
+        return np.zeros(length + 32, dtype)[16:-16]
+
+    return Walker(
+        place=padded(1, PLACE),
+        counts=padded(species, np.int64),
+        rates=padded(transitions, np.float64),
+        gaps=padded(transitions, np.float64),
+        streams=padded(4 * transitions, np.uint64).reshape(transitions, 4),
+    )

@@ -1,0 +1,1 @@
+"""What is predicted: the fluid limit, and Euler's approximation to it."""
