@@ -78,7 +78,7 @@ class Model:
 
     @property
     def parameters(self) -> Mapping[str, float]:
-        """The parameter values. They are read-only: see `with_parameters`."""
+        """The parameter values. To change them, use `with_parameters`."""
         return MappingProxyType(self._parameters)
 
     @property

@@ -74,4 +74,4 @@ def _latex_name(name: str) -> str:
         stem = sympy.latex(sympy.Symbol(stem))
     elif len(stem) > 1:
         stem = rf"\mathrm{{{stem}}}"
-    return f"{stem}_{{{_latex_name(subscript)}}}" if subscript else stem
+    return f"{stem}_{{{parts[2] or _latex_name(subscript)}}}" if subscript else stem

@@ -117,12 +117,26 @@ class _Field:
         return f"in the state {describe(self.model, state)} (by time {time:.6g})"
 
 
+class _StuckError(ValueError):
+    """The solver can make no more progress."""
+
+
 def _solve(
     field: _Field, start: Floats, horizon: float, tolerance: float, max_steps: int
 ) -> OdeSolution:
+    solver = partial(LSODA, field.drift, 0.0, start, horizon, rtol=tolerance)
     # A density that is tiny now may grow later, so it is the relative error that matters.
-    floor = 1e-8 * tolerance * max(start[start > 0].min(initial=1.0), 1e-100)
-    solver = LSODA(field.drift, 0.0, start, horizon, rtol=tolerance, atol=floor)
+    smallest = max(start[start > 0].min(initial=1.0), 1e-100)
+    try:
+        return _follow(solver(atol=1e-8 * tolerance * smallest), field, max_steps)
+    except _StuckError:
+        if not any(contains_comparison(each.tree) for each in field.model.transitions):
+            raise
+    # No step is short enough to cross a switch at density 0 with a small relative error.
+    return _follow(solver(atol=tolerance * np.maximum(field.largest, smallest)), field, max_steps)
+
+
+def _follow(solver: LSODA, field: _Field, max_steps: int) -> OdeSolution:
     switches = [str(each) for each in field.model.transitions if contains_comparison(each.tree)]
     # Chattering on a switch still creeps forward; at a blow-up, time stops altogether.
     least_progress = 1e-6 if switches else 1e-13
@@ -148,7 +162,7 @@ def _solve(
         else:
             raise ValueError(
                 f"the solver reached the limit of max_steps = {max_steps:,} "
-                f"{field.where(solver.t, solver.y)}, short of time {horizon:g}"
+                f"{field.where(solver.t, solver.y)}, short of time {solver.t_bound:g}"
             )
     where = field.where(steps[-1], np.maximum(before, 0.0))
     cause = "The solution may blow up there, or reach a point where a rate has no value."
@@ -157,4 +171,4 @@ def _solve(
             f" Or it is trapped where the rate of {switches[0]} switches, and has no classical "
             "solution: a steep ramp, such as min(1, X/1e-6) for (X > 0), has one."
         )
-    raise ValueError(f"the fluid limit cannot be continued {where}. {cause}")
+    raise _StuckError(f"the fluid limit cannot be continued {where}. {cause}")

@@ -1,0 +1,44 @@
+import IPython.display
+import matplotlib.pyplot as plt
+import pytest
+
+from mjplib.book import slider
+
+
+@pytest.fixture
+def shown(monkeypatch):
+    outputs = []
+    monkeypatch.setattr(IPython.display, "display", lambda item, **_: outputs.append(item))
+    monkeypatch.delenv("MJPLIB_STATIC", raising=False)
+    return outputs
+
+
+def draw(value):
+    figure, ax = plt.subplots(figsize=(1, 1))
+    ax.bar([0, 1], [1, 1 / value])
+    return figure
+
+
+def test_a_live_slider_redraws(shown):
+    slider(draw, [1, 2, 3], start=2, label="n", alt="Bars.")
+    control, picture, _ = shown[0].children
+    assert control.label == "2"
+    before = bytes(picture.value)
+    control.index = 2
+    assert bytes(picture.value) != before
+    assert not plt.get_fignums()
+
+
+def test_the_built_slider_holds_every_frame_and_escapes_its_text(shown, monkeypatch):
+    monkeypatch.setenv("MJPLIB_STATIC", "1")
+    slider(draw, [1, 2, 3], label="<i>", alt='"<i>')
+    page = shown[0]["text/html"]
+    assert page.count("<img") == 3 and page.count(" hidden>") == 2
+    assert "<i>" not in page
+    assert shown[0]["image/png"] in page
+
+
+def test_an_error_in_any_frame_fails_the_build(shown, monkeypatch):
+    monkeypatch.setenv("MJPLIB_STATIC", "1")
+    with pytest.raises(ZeroDivisionError):
+        slider(draw, [1, 0], label="n", alt="Bars.")

@@ -1,0 +1,87 @@
+"""The Discrete Stochastic Models Test Suite (Evans, Gillespie and Wilkinson, 2008).
+
+Its rule is |Z| < 3 for each mean and |Y| < 5 for each variance. A correct simulator breaks that at
+about five of the 1,900 points by chance, so a point that does is tried again on an independent
+sample, and must pass there. A bias fails both times.
+"""
+
+import json
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from mjplib import Model, simulate
+
+RUNS = 10_000
+VARIANTS = {1: range(1, 19), 2: range(1, 9), 3: (1, 2, 5, 6, 7), 4: (1, 2, 3)}
+CASES = [f"dsmts-{model:03}-{variant:02}" for model in VARIANTS for variant in VARIANTS[model]]
+
+
+def load(testdata, name):
+    return json.loads((testdata / "dsmts" / f"{name}.json").read_text())
+
+
+def birth_death_kurtosis(case):
+    """Excess kurtosis at each time, from the exact law of one founder's descendants."""
+    birth, death = case["parameters"]["Lambda"], case["parameters"]["Mu"]
+    growth = np.exp((birth - death) * np.array(case["times"][1:]))
+    ratio = (growth - 1) / (birth * growth - death)
+    m1, m2, m3, m4 = (
+        (1 - death * ratio) * np.array([stats.geom(1 - birth * r).moment(k) for r in ratio])
+        for k in (1, 2, 3, 4)
+    )
+    central = m4 - 4 * m3 * m1 + 6 * m2 * m1**2 - 3 * m1**4
+    return np.r_[0, (central / (m2 - m1**2) ** 2 - 3) / case["species"]["X"]]
+
+
+def failing_points(case, attempt, **options):
+    transitions = [(each["change"], each["rate"]) for each in case["transitions"]]
+    model = Model(list(case["species"]), transitions, case["parameters"])
+    seed = [*case["id"].encode(), attempt]
+    paths = simulate(
+        model, case["species"], case["times"], runs=RUNS, seed=seed, workers=2, **options
+    )
+    # Y assumes a Gaussian law. Late in this case most runs are extinct, and no correct simulator
+    # passes unless Y is scaled by the true kurtosis.
+    kurtosis = birth_death_kurtosis(case) if case["id"] == "dsmts-001-03" else 0
+    failing = set()
+    for name in case["mean"]:
+        mean, sd, counts = np.array(case["mean"][name]), np.array(case["sd"][name]), paths[name]
+        certain = sd == 0
+        assert (counts[:, certain] == mean[certain]).all()
+        sd[certain] = np.nan
+        z = np.sqrt(RUNS) * (counts.mean(axis=0) - mean) / sd
+        y = np.sqrt(RUNS / (2 + kurtosis)) * (((counts - mean) ** 2).mean(axis=0) / sd**2 - 1)
+        failing |= {("Z", name, int(i)) for i in np.flatnonzero(abs(z) >= 3)}
+        failing |= {("Y", name, int(i)) for i in np.flatnonzero(abs(y) >= 5)}
+    return failing
+
+
+def confirmed_failures(case, **options):
+    first = failing_points(case, 0, **options)
+    print(f"{case['id']}: {len(first)} points to try again")
+    return first and first & failing_points(case, 1, **options)
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_case(testdata, name):
+    assert not confirmed_failures(load(testdata, name))
+
+
+@pytest.mark.parametrize("name", ["dsmts-001-01", "dsmts-002-01", "dsmts-003-01", "dsmts-004-01"])
+@pytest.mark.parametrize(
+    "options", [{"method": "time-change"}, {"method": "uniformised", "clock_rate": 80}], ids=str
+)
+def test_the_other_constructions(testdata, name, options):
+    assert not confirmed_failures(load(testdata, name), **options)
+
+
+def test_the_rule_catches_a_rate_that_is_one_percent_off(testdata):
+    case = load(testdata, "dsmts-001-01")
+    case["parameters"]["Mu"] *= 1.01
+    assert confirmed_failures(case)
+
+
+def test_no_case_is_left_out(testdata):
+    assert sorted(path.stem for path in testdata.glob("dsmts/*.json")) == CASES
