@@ -2,11 +2,15 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: book test lint budget pins clean
+.PHONY: book chapter test lint budget pins clean
 
 # --all rereads every page, so an old warning cannot hide. Executed chapters stay cached.
 book: $(READY)
 	$(BIN)/jupyter-book build . --all --warningiserror --nitpick --keep-going
+
+# A draft for authors, in which one chapter runs: make chapter NAME=kurtz
+chapter: $(READY)
+	BOOK_ONLY=$(or $(NAME),index) $(BIN)/jupyter-book build . --all --nitpick --quiet
 
 test: $(READY)
 	$(BIN)/python -m pytest

@@ -58,6 +58,8 @@ def run_all(
         return min(sum(finished) + underway / (plan.times[-1] or 1), runs)
 
     bar = None
+    # tqdm's notebook bar ignores its own switch.
+    progress = progress and not os.environ.get("TQDM_DISABLE")
     with ThreadPoolExecutor(len(walkers)) as pool:
         try:
             tasks = [pool.submit(work, index) for index in range(len(walkers))]

@@ -1,0 +1,138 @@
+"""Execute the chapters side by side before Sphinx reads them, and only when they must run again."""
+
+import functools
+import hashlib
+import os
+import shutil
+import tempfile
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from pathlib import Path
+from typing import Any
+
+import psutil
+from jupyter_cache import get_cache
+from jupyter_cache.base import CacheBundleIn
+from myst_nb.core.read import is_myst_markdown_notebook, read_myst_markdown_notebook
+from nbclient import NotebookClient
+from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
+from nbformat import NotebookNode
+from sphinx.application import Sphinx
+from sphinx.config import Config
+from sphinx.errors import SphinxError
+from sphinx.util import logging
+
+from mjplib.simulation.memory import available_memory
+
+ROOT = Path(__file__).resolve().parent.parent
+
+
+class ChapterError(SphinxError):
+    category = "A chapter failed"
+
+
+def inputs_hash(root: Path) -> str:
+    """A hash of all that a chapter's output depends on, apart from the chapter's own code."""
+    digest = hashlib.sha256((os.environ.get("MJPLIB_SEED") or "0").encode())
+    paths = [*root.glob("mjplib/**/*.py"), *root.glob("data/**/*"), *root.glob("constraints.txt")]
+    for path in sorted(filter(Path.is_file, paths)):
+        digest.update(path.relative_to(root).as_posix().encode() + b"\0" + path.read_bytes())
+    return digest.hexdigest()[:16]
+
+
+@functools.cache
+def notebooks() -> dict[str, NotebookNode]:
+    """Every page that has code, by name."""
+    texts = {path.stem: path.read_text("utf-8") for path in sorted(ROOT.glob("chapters/*.md"))}
+    return {
+        name: read_myst_markdown_notebook(text)
+        for name, text in texts.items()
+        if is_myst_markdown_notebook(text)
+    }
+
+
+def execute(notebook: NotebookNode, cost_file: Path, timeout: int) -> None:
+    """Run a notebook in place, with no compiled kernel to start from, as on Binder."""
+    with tempfile.TemporaryDirectory() as kernels:
+        environment = os.environ | {
+            "MJPLIB_STATIC": "1",
+            "MJPLIB_CACHE_DIR": kernels,
+            "TQDM_DISABLE": "1",
+            # One thread a chapter: idle BLAS threads spin, and would be counted as its time.
+            "OMP_NUM_THREADS": "1",
+            "OPENBLAS_NUM_THREADS": "1",
+            "PYTHONSTARTUP": str(ROOT / "_ext" / "cost_meter.py"),
+            "BOOK_COST_FILE": str(cost_file),
+        }
+        client = NotebookClient(
+            notebook,
+            timeout=timeout,
+            record_timing=False,
+            extra_arguments=["--log-level=ERROR"],
+        )
+        client.execute(env=environment, cwd=str(ROOT / "chapters"))
+
+
+def executed(config: Config, name: str) -> NotebookNode | None:
+    """A page with its outputs, or None if it has no code or is left out of this build."""
+    notebook = notebooks().get(name)
+    if notebook is None or f"{name}.md" in config.nb_execution_excludepatterns:
+        return None
+    return get_cache(config.nb_execution_cache_path).merge_match_into_notebook(notebook)[1]
+
+
+def _choose_cache(app: Sphinx, config: Config) -> None:
+    # The execution cache sees only a notebook's cells, so each set of inputs gets its own.
+    folder = Path(app.outdir).parent / "executed" / inputs_hash(ROOT)
+    for stale in set(folder.parent.glob("*")) - {folder}:
+        shutil.rmtree(stale)
+    folder.mkdir(parents=True, exist_ok=True)
+    config.nb_execution_cache_path = str(folder / "notebooks")
+    if only := os.environ.get("BOOK_ONLY"):
+        if only not in notebooks():
+            raise ChapterError(f"there is no notebook chapters/{only}.md")
+        config.nb_execution_excludepatterns = [f"{name}.md" for name in notebooks() if name != only]
+
+
+def _execute_all(app: Sphinx) -> None:
+    # On a new machine matplotlib indexes its fonts and says so, which would fail a chapter.
+    import matplotlib.font_manager  # noqa: F401
+
+    folder = Path(app.config.nb_execution_cache_path)
+    cache = get_cache(folder)
+    due = {}
+    for name, notebook in notebooks().items():
+        if f"{name}.md" not in app.config.nb_execution_excludepatterns:
+            try:
+                cache.match_cache_notebook(notebook)
+            except KeyError:
+                due[name] = notebook
+
+    failures = []
+    at_once = max(min(psutil.cpu_count() or 1, available_memory() // 10**9), 1)
+    timeout = app.config.nb_execution_timeout
+    pool = ThreadPoolExecutor(at_once)
+    try:
+        running = {
+            pool.submit(execute, notebook, folder.parent / f"{name}.cost.json", timeout): name
+            for name, notebook in due.items()
+        }
+        for task in as_completed(running):
+            name = running[task]
+            try:
+                task.result()
+            except (CellExecutionError, CellTimeoutError, DeadKernelError) as error:
+                failures.append(f"chapters/{name}.md: {error}")
+                continue
+            bundle = CacheBundleIn(due[name], str(ROOT / "chapters" / f"{name}.md"))
+            cache.cache_notebook_bundle(bundle, check_validity=False, overwrite=True)
+            logging.getLogger(__name__).info(f"executed {name}")
+    finally:
+        pool.shutdown(cancel_futures=True)
+    if failures:
+        raise ChapterError("\n".join(failures))
+
+
+def setup(app: Sphinx) -> dict[str, Any]:
+    app.connect("config-inited", _choose_cache)
+    app.connect("builder-inited", _execute_all)
+    return {"parallel_read_safe": True}

@@ -1,0 +1,20 @@
+format: jb-book
+root: chapters/index
+parts:
+  - caption: I. Foundations
+    numbered: 2
+    chapters:
+      - file: chapters/jump-processes
+      - file: chapters/gronwall-euler
+      - file: chapters/density-dependence
+  - caption: II. Proving the fluid limit
+    numbered: 2
+    chapters:
+      - file: chapters/kurtz
+  - caption: Reference
+    chapters:
+      - file: chapters/notation
+      - file: chapters/report
+      - file: chapters/errata
+      - file: chapters/api
+      - file: chapters/bibliography

@@ -1,0 +1,63 @@
+import functools
+import http.server
+import os
+import shutil
+import subprocess
+import sys
+import threading
+from pathlib import Path
+
+import pytest
+import yaml
+from playwright.sync_api import sync_playwright
+
+ROOT = Path(__file__).resolve().parents[2]
+TOC = yaml.safe_load((ROOT / "_toc.yml").read_text("utf-8"))
+PAGES = [TOC["root"], *(entry["file"] for part in TOC["parts"] for entry in part["chapters"])]
+CHAPTERS = [
+    Path(entry["file"]).name
+    for part in TOC["parts"]
+    for entry in part["chapters"]
+    if part.get("numbered")
+]
+
+
+def pytest_generate_tests(metafunc):
+    """A test that takes `page_name` or `chapter` runs for each, so new ones are covered too."""
+    if "page_name" in metafunc.fixturenames:
+        metafunc.parametrize("page_name", [*PAGES, "search", "genindex"])
+    if "chapter" in metafunc.fixturenames:
+        metafunc.parametrize("chapter", CHAPTERS)
+
+
+@pytest.fixture(scope="session")
+def book():
+    """The folder of the built book. It is the build of `make book`, and shares its cache."""
+    command = [Path(sys.executable).with_name("jupyter-book"), "build", ROOT, "--all", "-W", "-n"]
+    done = subprocess.run([*command, "--keep-going", "--quiet"], capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout[-5000:] + done.stderr[-10_000:]
+    return ROOT / "_build" / "html"
+
+
+@pytest.fixture(scope="session")
+def address(book):
+    class Quiet(http.server.SimpleHTTPRequestHandler):
+        def log_message(self, *_):
+            pass
+
+    handler = functools.partial(Quiet, directory=book)
+    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}/"
+        server.shutdown()
+
+
+@pytest.fixture(scope="session")
+def browser():
+    names = [os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
+    if not (path := next(filter(None, map(shutil.which, names)), None)):
+        pytest.skip("no Chromium was found on PATH, or at the path in CHROMIUM")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=path)
+        yield browser
+        browser.close()

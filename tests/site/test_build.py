@@ -1,0 +1,99 @@
+import json
+import re
+import subprocess
+import sys
+
+import book_execution
+import book_report
+import nbformat
+import pytest
+from bs4 import BeautifulSoup
+from nbclient.exceptions import CellExecutionError
+
+from mjplib.book.judging import LEVEL
+
+
+@pytest.fixture(scope="module")
+def checks(book):
+    return json.loads((book / "report.json").read_text())
+
+
+def article(book, name):
+    return BeautifulSoup((book / f"{name}.html").read_text("utf-8"), "html.parser").article
+
+
+def test_every_result_has_a_passing_check_and_every_check_a_known_id(checks):
+    results = book_report.listed_results()
+    ids = {result["id"] for result in results}
+    assert len(ids) == len(results)
+    assert book_report.problems(results, checks, ids) == []
+
+
+def test_the_audit_notices_each_kind_of_gap():
+    results = [{"id": name, "chapter": "one"} for name in "abc"]
+    checks = [{"result": name, "chapter": "one", "passed": name != "b"} for name in "abz"]
+    assert book_report.problems(results, checks, set("abc")) == [
+        "result b has no passing check in one",
+        "result c has no passing check in one",
+        "a check in one has the unknown id z",
+        "a check of b failed",
+    ]
+
+
+def test_statistical_checks_reject_a_control_and_rarely_fail_by_chance(checks):
+    statistical = [check for check in checks if check["statistical"]]
+    assert all(check["control_rejected"] is True for check in statistical)
+    assert 0 < len(statistical) * LEVEL <= 0.005
+
+
+def test_the_report_links_to_the_cell_of_each_check(book, checks):
+    links = {a["href"] for a in article(book, "chapters/report").select(".mjp-report a")}
+    assert links == {check["link"].removeprefix("chapters/") for check in checks}
+    pages = {name: article(book, f"chapters/{name}") for name in {c["chapter"] for c in checks}}
+    for check in checks:
+        anchor = pages[check["chapter"]].find(id=check["link"].split("#")[1])
+        cell = anchor if "cell" in anchor.get("class", []) else anchor.find_parent(class_="cell")
+        assert check["claim"] in cell.select_one(".cell_output").text
+
+
+def test_a_chapter_has_its_parts(book, chapter):
+    page = article(book, f"chapters/{chapter}")
+    assert len(page.select(".exercise")) == len(page.select(".solution.dropdown")) >= 4
+    assert all(solution.select(".mjp-check") for solution in page.select(".solution"))
+    assert page.select(".mjp-slider")
+    for image in page.select("img"):
+        assert len(image["alt"].split()) >= 5, image["alt"]
+        assert image.find_parent(class_="mjp-slider") or image.find_parent("figure").figcaption
+    assert not re.search(r":::|```|\{(prf:ref|eq|cite|numref)", page.text)
+
+
+def test_a_chapter_fits_in_binders_memory(book, chapter):
+    assert 0 < json.loads((book / "costs.json").read_text())[chapter]["peak_megabytes"] < 1000
+
+
+def test_the_chapters_code_passes_ruff(book, root):
+    notebooks = sorted(book.parent.glob("jupyter_execute/chapters/*.ipynb"))
+    assert notebooks
+    # Cells are written to be read, so they carry no annotations.
+    command = ["ruff", "check", "--config", root / "pyproject.toml", "--ignore", "ANN,I001"]
+    done = subprocess.run([sys.executable, "-m", *command, *notebooks], capture_output=True)
+    assert done.returncode == 0, done.stdout.decode()
+
+
+def test_a_failed_check_stops_a_chapter(tmp_path):
+    code = "from mjplib.book import check; check.every_path('id', 'claim', holds=[False])"
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code)])
+    with pytest.raises(CellExecutionError, match="CheckFailed"):
+        book_execution.execute(notebook, tmp_path / "cost.json", timeout=120)
+
+
+def test_chapters_run_again_when_the_package_the_data_or_the_seed_change(tmp_path, monkeypatch):
+    monkeypatch.delenv("MJPLIB_SEED", raising=False)
+    hashes = [book_execution.inputs_hash(tmp_path)]
+    for name in ("mjplib/model/a.py", "data/b.csv"):
+        (tmp_path / name).parent.mkdir(parents=True)
+        (tmp_path / name).write_text("1")
+        hashes.append(book_execution.inputs_hash(tmp_path))
+    assert book_execution.inputs_hash(tmp_path) == hashes[-1]
+    monkeypatch.setenv("MJPLIB_SEED", "5")
+    assert len({*hashes, book_execution.inputs_hash(tmp_path)}) == 4
