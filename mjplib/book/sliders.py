@@ -63,6 +63,7 @@ def _png(figure: Figure) -> bytes:
     if not isinstance(figure, Figure):
         raise TypeError(f"a slider's function must return a matplotlib figure, not {figure!r}")
     buffer = io.BytesIO()
+    figure.draw_without_rendering()  # one pass of the layout can leave a label cut off
     figure.savefig(buffer, format="png", dpi=_DPI)
     plt.close(figure)
     return buffer.getvalue()

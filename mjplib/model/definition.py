@@ -14,7 +14,7 @@ import numpy as np
 import sympy
 from numpy.typing import ArrayLike
 
-from mjplib.model import symbolic
+from mjplib.model import symbolic, typeset
 from mjplib.model.inputs import Floats, Integers, real_array, real_number
 from mjplib.model.numeric import rate_function
 from mjplib.model.parser import NAME, quote, unknown_name
@@ -155,22 +155,7 @@ class Model:
         return f"Model({list(self._species)}, {pairs}, {self._parameters})"
 
     def _repr_latex_(self) -> str:
-        names = symbolic.latex_names(self.symbols)
-
-        def tex(expression: Any) -> str:
-            return sympy.latex(expression, symbol_names=names)
-
-        state = ", ".join(tex(sympy.Symbol(name)) for name in self._species)
-        rows = [
-            rf"({', '.join(f'{k:+d}' if k else '0' for k in transition.jump)}) & {tex(rate)}"
-            for transition, rate in zip(self._transitions, self.rates, strict=True)
-        ]
-        table = rf"\begin{{array}}{{c|l}} \text{{jump in }} ({state}) & \text{{rate}} \\ \hline "
-        table += r" \\ ".join(rows) + r" \end{array}"
-        values = [f"{tex(sympy.Symbol(k))} = {v:.6g}" for k, v in self._parameters.items()]
-        values = [re.sub(r"e\+?(-?)0*(\d+)$", r" \\times 10^{\1\2}", value) for value in values]
-        lines = [table, *(r",\ ".join(values[i : i + 4]) for i in range(0, len(values), 4))]
-        return r"$\displaystyle \begin{array}{l} " + r" \\[1ex] ".join(lines) + r" \end{array}$"
+        return typeset.table(self._species, self._transitions, self._parameters)
 
 
 def rate_evaluator(model: Model) -> Callable[[Floats], Floats]:

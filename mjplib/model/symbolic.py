@@ -1,13 +1,12 @@
-"""Turn rate trees into SymPy, differentiate them, and typeset them."""
+"""Turn rate trees into SymPy, and differentiate them."""
 
 import math
-import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import sympy
-from sympy.printing.latex import greek_letters_set
 
 from mjplib.model.expression import COMPARISONS, Expression, Name, Number
+from mjplib.model.parser import MAX_CONSTANT
 
 _MAX_DIGITS = 4000
 _OPERATIONS = {
@@ -36,14 +35,23 @@ def to_sympy(tree: Expression) -> sympy.Expr:
         exact = sympy.Rational(repr(tree.value))
         return exact if max(exact.p, exact.q) <= 10**9 else sympy.Float(tree.value)
     operands = [to_sympy(operand) for operand in tree.operands]
-    if tree.operator in COMPARISONS:
-        return sympy.Piecewise((1, sympy.Rel(*operands, tree.operator)), (0, True))
-    if tree.operator == "^":
+    result = _apply(tree.operator, operands)
+    # Cancelling can uncover a constant that the parser could not see, as in (X - X + 9)^9^9.
+    for number in [result] if result.is_number else result.atoms(sympy.Float):
+        if (size := abs(number.evalf())).is_Float and size > MAX_CONSTANT:
+            raise ValueError(f"a rate simplifies to a constant past the limit of {MAX_CONSTANT:g}")
+    return result
+
+
+def _apply(operator: str, operands: list[sympy.Expr]) -> sympy.Expr:
+    if operator in COMPARISONS:
+        return sympy.Piecewise((1, sympy.Rel(*operands, operator)), (0, True))
+    if operator == "^":
         return operands[0] ** _affordable(operands[1], operands[0])
-    if tree.operator == "exp":  # SymPy rewrites exp(c log b) as the power b^c
+    if operator == "exp":  # SymPy rewrites exp(c log b) as the power b^c
         terms = sympy.Add.make_args(operands[0])
         return sympy.exp(sum(_affordable(t, t) if t.has(sympy.log) else t for t in terms))
-    return _OPERATIONS[tree.operator](*operands)
+    return _OPERATIONS[operator](*operands)
 
 
 def _affordable(exponent: sympy.Expr, base: sympy.Expr) -> sympy.Expr:
@@ -58,20 +66,3 @@ def real_jacobian(vector: sympy.Matrix, variables: Sequence[sympy.Symbol]) -> sy
     real = {s: sympy.Dummy(real=True) for s in {*vector.free_symbols, *variables}}
     jacobian = vector.xreplace(real).jacobian([real[variable] for variable in variables])
     return jacobian.xreplace({dummy: symbol for symbol, dummy in real.items()})
-
-
-def latex_names(names: Iterable[str]) -> dict[sympy.Symbol, str]:
-    """How each name is typeset. Left alone, SymPy would read "local" as a calligraphic "lo"."""
-    return {sympy.Symbol(name): _latex_name(name) for name in names}
-
-
-def _latex_name(name: str) -> str:
-    parts = re.fullmatch(r"([^_0-9]+)(?:_?([0-9]+)|_([^_]+))?", name)
-    if not parts:
-        return r"\mathrm{" + name.replace("_", r"\_") + "}"
-    stem, subscript = parts[1], parts[2] or parts[3]
-    if stem.lower() in greek_letters_set and stem[1:].islower():
-        stem = sympy.latex(sympy.Symbol(stem))
-    elif len(stem) > 1:
-        stem = rf"\mathrm{{{stem}}}"
-    return f"{stem}_{{{parts[2] or _latex_name(subscript)}}}" if subscript else stem

@@ -109,5 +109,5 @@ def test_a_model_typesets_its_rates_and_parameters():
         ["local"], [("local ->", "lambda_1*k_on_off*local^2")], {"lambda_1": 2e-7, "k_on_off": 1}
     )
     latex = model._repr_latex_()
-    for part in (r"\mathrm{local}^{2}", r"\lambda_{1} = 2 \times 10^{-7}", r"k\_on\_off", "(-1)"):
+    for part in (r"{\mathrm{local}}^{2}", r"\lambda_{1} = 2 \times 10^{-7}", r"k\_on\_off", "(-1)"):
         assert part in latex

@@ -104,10 +104,15 @@ def test_rates_at_the_limits_work():
 
 
 @pytest.mark.parametrize(
-    "text", ["exp(999999999*log(3*X))", "(3*X)^(X - X + 999999999)", "12^0.123456789 * X"]
+    "text", ["exp(999999999*log(3*X))", "(3*X)^(X - X + 999999999)", "(X-X+9)^" * 5 + "9"]
 )
-def test_sympy_is_never_asked_for_a_huge_exact_power(text):
-    assert all(abs(r.p) < 10**20 for r in one_rate(text).drift[0].atoms(sympy.Rational))
+def test_a_huge_constant_that_only_algebra_uncovers_is_refused_too(text):
+    with pytest.raises(ValueError, match="limit of 1e.300"):
+        _ = one_rate(text).drift
+
+
+def test_a_long_decimal_exponent_is_not_taken_as_an_exact_root():
+    assert float(one_rate("12^0.123456789").drift[0]) == pytest.approx(12**0.123456789)
 
 
 @given(st.text(alphabet="X12e.+-*/^()<>=, _minlog'", max_size=14))
