@@ -21,7 +21,7 @@ from sphinx.config import Config
 from sphinx.errors import SphinxError
 from sphinx.util import logging
 
-from mjplib.simulation.memory import available_memory
+from mjplib.model.memory import available_memory
 
 ROOT = Path(__file__).resolve().parent.parent
 

@@ -5,6 +5,8 @@ Define a `Model`, then `simulate` it and compare the paths with its `fluid_limit
 
 from importlib.metadata import version
 
+from mjplib.couplings.euler import EulerCoupling, euler_coupling
+from mjplib.couplings.martingale import Martingale, martingale
 from mjplib.model import catalogue
 from mjplib.model.definition import Model
 from mjplib.model.states import TransitionError
@@ -12,22 +14,39 @@ from mjplib.simulation.ensemble import simulate, simulate_jumps
 from mjplib.simulation.faults import EventLimitError
 from mjplib.simulation.poisson import poisson_points
 from mjplib.simulation.results import Paths, Trajectory
+from mjplib.theory.diffusion import DiffusionPaths, diffusion_approximation
 from mjplib.theory.euler import euler
+from mjplib.theory.fluctuations import Fluctuations, fluctuations
 from mjplib.theory.fluid import fluid_limit
+from mjplib.theory.master import Law, master_equation, stationary_law
 from mjplib.theory.solution import FluidLimit
+from mjplib.theory.tube import TubeBound, tube_bound
 
 __version__ = version("mjplib")
 __all__ = [
+    "DiffusionPaths",
+    "EulerCoupling",
     "EventLimitError",
+    "Fluctuations",
     "FluidLimit",
+    "Law",
+    "Martingale",
     "Model",
     "Paths",
     "Trajectory",
     "TransitionError",
+    "TubeBound",
     "catalogue",
+    "diffusion_approximation",
     "euler",
+    "euler_coupling",
+    "fluctuations",
     "fluid_limit",
+    "martingale",
+    "master_equation",
     "poisson_points",
     "simulate",
     "simulate_jumps",
+    "stationary_law",
+    "tube_bound",
 ]

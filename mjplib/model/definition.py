@@ -174,6 +174,24 @@ def rate_evaluator(model: Model) -> Callable[[Floats], Floats]:
     return evaluate
 
 
+def expression_evaluator(model: Model, matrix: sympy.Matrix) -> Callable[[Floats], Floats]:
+    """A matrix in the model's symbols, as a function from (..., species) to (..., rows, columns)."""
+    # Positions replace the names, since lambdify writes what it is given into code.
+    positions = sympy.symbols(f"v:{len(model.symbols)}")
+    nameless = matrix.xreplace(dict(zip(model.symbols.values(), positions, strict=True)))
+    function = sympy.lambdify(positions, list(nameless), "numpy")
+    values = [np.float64(value) for value in model.parameters.values()]
+
+    def evaluate(points: Floats) -> Floats:
+        result = np.empty((*points.shape[:-1], len(nameless)))
+        with np.errstate(all="ignore"):
+            for k, entry in enumerate(function(*np.moveaxis(points, -1, 0), *values)):
+                result[..., k] = entry
+        return result.reshape(*points.shape[:-1], *matrix.shape)
+
+    return evaluate
+
+
 def _ordered(items: Iterable[Any], name: str) -> tuple[Any, ...]:
     # A set has no order, so one seed would give different arrays in different processes.
     if isinstance(items, str | bytes | set | frozenset | Mapping) or not isinstance(

@@ -66,8 +66,9 @@ def apply(operator: str, operands: list[float]) -> float:
         return float(function(*operands) if len(operands) <= 2 else function.reduce(operands))
 
 
-def contains_comparison(expression: Expression) -> bool:
-    """Whether the expression can be discontinuous because it switches on a condition."""
-    return isinstance(expression, Operation) and (
-        expression.operator in COMPARISONS or any(map(contains_comparison, expression.operands))
-    )
+def comparisons(expression: Expression) -> tuple[Operation, ...]:
+    """The conditions on which the expression switches, and so can be discontinuous."""
+    if not isinstance(expression, Operation):
+        return ()
+    inner = tuple(found for operand in expression.operands for found in comparisons(operand))
+    return (expression, *inner) if expression.operator in COMPARISONS else inner

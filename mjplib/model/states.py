@@ -44,6 +44,13 @@ def bad_rate(model: Model, index: int, rate: float, where: str) -> TransitionErr
     return TransitionError(f"transition {model.transitions[index]}: the rate is {fault} {where}")
 
 
+def require_valid_rates(model: Model, rates: Floats, states: Floats | Integers) -> None:
+    """Raise for the first bad one among rates of shape (states, transitions)."""
+    for state, j in np.argwhere(~np.isfinite(rates) | (rates < 0))[:1]:
+        where = f"in the state {describe(model, states[state])}"
+        raise bad_rate(model, int(j), rates[state, j], where)
+
+
 def _by_species(model: Model, start: Start) -> list[tuple[str, Any]]:
     if not isinstance(model, Model):
         raise TypeError(f"model must be a mjplib.Model, not {quote(model)}")

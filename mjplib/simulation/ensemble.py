@@ -1,12 +1,14 @@
 """`simulate` and `simulate_jumps`: check the request, run the kernel, wrap the arrays."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from mjplib.model.definition import Model
 from mjplib.model.inputs import Integers, positive_number, time_grid, whole_number
+from mjplib.model.memory import require_memory
 from mjplib.model.parser import unknown_name
 from mjplib.model.states import Start, start_counts
 from mjplib.simulation.cache import load_kernel
@@ -14,7 +16,6 @@ from mjplib.simulation.curve import Curve, polyline
 from mjplib.simulation.faults import explain
 from mjplib.simulation.generate import CONSTRUCTIONS, kernel_source
 from mjplib.simulation.layout import Output, Plan, new_walker
-from mjplib.simulation.memory import require_memory
 from mjplib.simulation.results import Paths, Trajectory
 from mjplib.simulation.scheduler import run_all
 from mjplib.simulation.streams import Seed, seed_sequence, stream_key
@@ -88,7 +89,7 @@ def simulate(
     (3, 2, 2)
     """
     entropy = seed_sequence(seed)
-    plan = _plan(model, start, times, size, entropy, method, clock_rate, max_events)
+    plan = make_plan(model, start, times, size, entropy, method, clock_rate, max_events)
     job = _Job(model, method, _count(runs, "runs"), _count(workers, "workers"), progress)
     if distance_to is not None:
         knots, curve = polyline(distance_to, model, plan.times[-1], plan.size)
@@ -126,7 +127,7 @@ def simulate_jumps(
     """
     until = positive_number(until, "until")
     entropy = seed_sequence(seed)
-    plan = _plan(model, start, [until], size, entropy, method, clock_rate, max_events)
+    plan = make_plan(model, start, [until], size, entropy, method, clock_rate, max_events)
     job = _Job(model, method, _count(runs, "runs"), _count(workers, "workers"), progress)
     require_memory(job.runs * _TRAJECTORY_OVERHEAD, f"{job.runs:,} trajectories", "Lower runs.")
     # The runs are made twice: first to count their events, so that the memory is known beforehand.
@@ -151,7 +152,7 @@ def _count(value: object, name: str) -> int:
     return whole_number(value, name, lowest=1, highest=2**63 - 1)
 
 
-def _plan(
+def make_plan(
     model: Model,
     start: Start,
     times: ArrayLike,
@@ -161,6 +162,7 @@ def _plan(
     clock_rate: float | None,
     max_events: int,
 ) -> Plan:
+    """Check a request, and put it in the form that kernels read."""
     counts = start_counts(model, start)
     if not isinstance(method, str) or method not in CONSTRUCTIONS:
         raise ValueError(unknown_name(method, CONSTRUCTIONS, "method"))
@@ -180,6 +182,18 @@ def _plan(
     )
 
 
+def run_kernel(
+    model: Model, source: str, plan: Plan, out: Any, *, workers: int, progress: bool
+) -> None:
+    """Fill ``out`` by the kernel with this source, or raise the error that stopped it."""
+    advance = load_kernel(source, (plan, out, new_walker(plan), 0, 0))
+    # An event costs about as much as its rates are long. This gives calls of some 10 ms.
+    cost = sum(len(each.rate) + 10 for each in model.transitions) + len(plan.start)
+    budget = max(2 * 10**7 // cost, 1)
+    if fault := run_all(advance, plan, out, budget=budget, workers=workers, progress=progress):
+        raise explain(model, plan, *fault)
+
+
 @dataclass(frozen=True)
 class _Job:
     model: Model
@@ -192,15 +206,7 @@ class _Job:
         """Make the runs. With ``bounds``, also keep run r's states from entry ``bounds[r]`` on."""
         out = self._allocate(plan, np.empty(0, np.int64) if bounds is None else bounds)
         source = kernel_source(self.model, self.method)
-        advance = load_kernel(source, (plan, out, new_walker(plan), 0, 0))
-        # An event costs about as much as its rates are long. This gives calls of some 10 ms.
-        cost = sum(len(each.rate) + 10 for each in self.model.transitions) + len(plan.start)
-        budget = max(2 * 10**7 // cost, 1)
-        fault = run_all(
-            advance, plan, out, budget=budget, workers=self.workers, progress=self.progress
-        )
-        if fault:
-            raise explain(self.model, plan, *fault)
+        run_kernel(self.model, source, plan, out, workers=self.workers, progress=self.progress)
         return out
 
     def _allocate(self, plan: Plan, bounds: Integers) -> Output:

@@ -6,7 +6,7 @@ import numba
 import numpy as np
 
 from mjplib.model.inputs import Floats, positive_number, whole_number
-from mjplib.simulation.memory import require_memory
+from mjplib.model.memory import require_memory
 from mjplib.simulation.streams import (
     Seed,
     Words,

@@ -1,1 +1,1 @@
-"""What is predicted: the fluid limit, and Euler's approximation to it."""
+"""What is predicted: the fluid limit, the fluctuations round it, exact laws, and bounds."""

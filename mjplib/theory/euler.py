@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from mjplib.model.definition import Model, rate_evaluator
 from mjplib.model.inputs import time_grid
-from mjplib.model.states import Start, bad_rate, describe, start_densities
+from mjplib.model.states import Start, describe, require_valid_rates, start_densities
 from mjplib.theory.solution import FluidLimit, straight_pieces
 
 
@@ -22,9 +22,7 @@ def euler(model: Model, start: Start, times: ArrayLike) -> FluidLimit:
     grid = time_grid(times)
     knots = np.union1d(0.0, grid)
     rates_at, jumps = rate_evaluator(model), model.jumps.astype(np.float64)
-    rates = rates_at(state)
-    for j in np.flatnonzero(~np.isfinite(rates) | (rates < 0)):
-        raise bad_rate(model, int(j), rates[j], f"at the start, {describe(model, state)}")
+    require_valid_rates(model, rates_at(state[None]), state[None])
 
     polygon = np.empty((len(knots), len(state)))
     polygon[0] = state

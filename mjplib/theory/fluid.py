@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.integrate import LSODA, OdeSolution
 
 from mjplib.model.definition import Model, rate_evaluator
-from mjplib.model.expression import contains_comparison
+from mjplib.model.expression import comparisons
 from mjplib.model.inputs import Floats, positive_number, time_grid, whole_number
 from mjplib.model.states import Start, TransitionError, bad_rate, describe, start_densities
 from mjplib.theory.solution import FluidLimit, straight_pieces
@@ -130,14 +130,14 @@ def _solve(
     try:
         return _follow(solver(atol=1e-8 * tolerance * smallest), field, max_steps)
     except _StuckError:
-        if not any(contains_comparison(each.tree) for each in field.model.transitions):
+        if not any(comparisons(each.tree) for each in field.model.transitions):
             raise
     # No step is short enough to cross a switch at density 0 with a small relative error.
     return _follow(solver(atol=tolerance * np.maximum(field.largest, smallest)), field, max_steps)
 
 
 def _follow(solver: LSODA, field: _Field, max_steps: int) -> OdeSolution:
-    switches = [str(each) for each in field.model.transitions if contains_comparison(each.tree)]
+    switches = [str(each) for each in field.model.transitions if comparisons(each.tree)]
     # Chattering on a switch still creeps forward; at a blow-up, time stops altogether.
     least_progress = 1e-6 if switches else 1e-13
     steps, pieces, checkpoint = [0.0], [], 0.0

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from mjplib import EventLimitError, Model, TransitionError, catalogue, simulate, simulate_jumps
-from mjplib.simulation import memory
+from mjplib.model import memory
 
 SIR = catalogue.sir()
 

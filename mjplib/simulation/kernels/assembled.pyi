@@ -5,7 +5,9 @@ from mjplib.simulation.layout import Plan, Walker
 SPECIES: int
 TRANSITIONS: int
 
-def fill_rates(counts: Integers, parameters: Floats, size: float, rates: Floats) -> None: ...
+def fill_rates(
+    counts: Integers | Floats, parameters: Floats, size: float, rates: Floats
+) -> None: ...
 
 # From the construction.
 def begin_run(plan: Plan, walker: Walker, run: int) -> None: ...

@@ -1,0 +1,120 @@
+"""The diffusion approximation, by the Euler–Maruyama method."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mjplib.model.definition import Model, rate_evaluator
+from mjplib.model.inputs import Floats, positive_number, time_grid, whole_number
+from mjplib.model.memory import require_memory
+from mjplib.model.states import Start, describe, require_valid_rates, start_densities
+
+MAX_STEPS = 10**6
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class DiffusionPaths:
+    """Runs of the diffusion approximation. ``paths["I"]`` is one species' counts.
+
+    Attributes
+    ----------
+    model, size, times
+        As in `Paths`.
+    densities : array, (runs, times, species)
+        The densities, which are finite and never negative.
+    step : float
+        The longest time step that was used.
+    """
+
+    model: Model
+    size: float
+    times: Floats
+    densities: Floats
+    step: float
+
+    @property
+    def counts(self) -> Floats:
+        """The densities times the size. They are not whole numbers."""
+        return self.densities * self.size
+
+    def __getitem__(self, species: str) -> Floats:
+        return self.densities[..., self.model.index(species)] * self.size
+
+
+def diffusion_approximation(
+    model: Model,
+    start: Start,
+    times: ArrayLike,
+    *,
+    size: float = 1,
+    runs: int = 1,
+    seed: Any = None,
+    step: float | None = None,
+    max_steps: int = MAX_STEPS,
+) -> DiffusionPaths:
+    r"""Simulate :math:`dY = F(Y) dt + \sum_\ell \ell \sqrt{f_\ell(Y) / n} \, dB_\ell`.
+
+    The start is in counts, as for `simulate`. Unlike there, a run depends on how many are made.
+
+    **At the boundary.** A step that would make a density negative is cut short where the first
+    density reaches 0, so totals that the jumps conserve stay conserved. A rate that is negative or
+    NaN, where the noise has left the model's domain, counts as 0. So a state with no rate absorbs,
+    and any other boundary reflects.
+
+    Parameters
+    ----------
+    step : float, optional
+        The longest time step. By default it is a thousandth of the last time, or a fiftieth of the
+        drift's fastest time scale at the start if that is shorter. It is an error if the drift
+        comes to change within one step.
+    max_steps : int
+        More steps than this are refused.
+    """
+    size, grid = positive_number(size, "size"), time_grid(times)
+    first, runs = start_densities(model, start) / size, whole_number(runs, "runs", lowest=1)
+    rates_at, jumps = rate_evaluator(model), model.jumps.astype(np.float64)
+    require_valid_rates(model, rates_at(first[None]), first[None])
+
+    def rates(states: Floats) -> Floats:
+        return np.fmax(rates_at(states), 0)
+
+    if step is None:
+        step = min(grid[-1] / 1000 or 1, 0.02 / (_speed(rates, jumps, first, size) + 1e-300))
+    step = positive_number(step, "step")
+    if grid[-1] / step > whole_number(max_steps, "max_steps", lowest=1):
+        raise ValueError(f"a step of {step:g} needs more than max_steps = {max_steps:,} steps")
+    needed = 8 * runs * ((len(grid) + 4) * len(first) + 4 * len(jumps))
+    require_memory(needed, f"{runs:,} runs × {len(grid):,} times", "Use fewer runs or times.")
+
+    random, states = np.random.default_rng(seed), np.tile(first, (runs, 1))
+    densities = np.empty((runs, len(grid), len(first)))
+    for row, stretch in enumerate(np.diff(grid, prepend=0)):
+        steps = math.ceil(stretch / step * (1 - 1e-12))
+        for taken in range(steps):
+            if taken % 20 == 0 and step * _speed(rates, jumps, states.mean(axis=0), size) > 1:
+                raise ValueError(
+                    f"step = {step:g} is too long for the drift near "
+                    f"{describe(model, states.mean(axis=0))}: shorten it, unless the process explodes"
+                )
+            with np.errstate(all="ignore"):
+                mean = rates(states) * (stretch / steps)
+                move = (mean + np.sqrt(mean / size) * random.standard_normal(mean.shape)) @ jumps
+                room = np.where(states + move < 0, states / -move, 1)
+                share = room.min(axis=1, keepdims=True)
+                states = np.where((room == share) & (room < 1), 0, states + share * move).clip(0)
+            if not np.isfinite(states).all():
+                raise ValueError(f"a rate became infinite before time {grid[row]:g}")
+        densities[:, row] = states
+    return DiffusionPaths(model=model, size=size, times=grid, densities=densities, step=step)
+
+
+def _speed(rates: Callable[[Floats], Floats], jumps: Floats, state: Floats, size: float) -> float:
+    """The fastest rate of the linearised drift, from the effect of one more individual."""
+    nudges = 1 / size + 1e-6 * state
+    with np.errstate(all="ignore"):
+        slopes = (rates(state + np.diag(nudges)) - rates(state)) @ jumps / nudges[:, None]
+    return float(abs(np.linalg.eigvals(slopes)).max()) if np.isfinite(slopes).all() else np.inf

@@ -1,0 +1,106 @@
+"""The covariance of the central limit theorem, also called the linear noise approximation."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.integrate import DOP853, LSODA
+
+from mjplib.model.definition import Model, expression_evaluator, rate_evaluator
+from mjplib.model.expression import comparisons
+from mjplib.model.inputs import Floats
+from mjplib.model.memory import require_memory
+from mjplib.model.numeric import rate_function
+from mjplib.model.states import Start, describe
+from mjplib.theory.fluid import MAX_STEPS, fluid_limit
+from mjplib.theory.solution import FluidLimit
+
+_MOST_SPECIES_IF_STIFF = 30  # the stiff solver factorises a matrix with species² rows
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Fluctuations:
+    r"""The Gaussian limit of :math:`\sqrt n \, (X_n - x)`.
+
+    Attributes
+    ----------
+    limit : FluidLimit
+        The fluid limit :math:`x`.
+    times : array, (times,)
+        The grid.
+    covariance : array, (times, species, species)
+        The covariance :math:`\Sigma(t)`. That of the density is about :math:`\Sigma / n`.
+    """
+
+    limit: FluidLimit
+    times: Floats
+    covariance: Floats
+
+    @property
+    def standard_deviation(self) -> Floats:
+        """The roots of the diagonal, with shape (times, species)."""
+        return np.sqrt(np.diagonal(self.covariance, axis1=1, axis2=2))
+
+
+def fluctuations(
+    model: Model, start: Start, times: ArrayLike, *, max_steps: int = MAX_STEPS
+) -> Fluctuations:
+    r"""Solve :math:`\Sigma' = J \Sigma + \Sigma J^\top + G` along the fluid limit, from 0.
+
+    Here :math:`J` is the Jacobian of the drift and :math:`G` the diffusion matrix. The start is in
+    densities, and the arguments are those of `fluid_limit`. It is an error if the drift is not
+    differentiable along the limit, as where a rate switches.
+
+    Examples
+    --------
+    >>> from mjplib import catalogue
+    >>> fluctuations(catalogue.sir(), [1, 0.1], [2]).covariance[0].round(6).tolist()
+    [[1.662306, -0.711829], [-0.711829, 0.528411]]
+    """
+    limit = fluid_limit(model, start, times, max_steps=max_steps)
+    _refuse_switches(limit)
+    d, grid, jumps = len(model.species), limit.times, model.jumps.astype(np.float64)
+    require_memory(8 * len(grid) * d * d, f"{len(grid):,} covariances", "Use fewer times.")
+    jacobian_at, rates_at = expression_evaluator(model, model.jacobian), rate_evaluator(model)
+
+    def field(time: float, flat: Floats) -> Floats:
+        x, sigma = limit(min(time, grid[-1])), flat.reshape(d, d)
+        if not np.isfinite(jacobian := jacobian_at(x)).all():
+            raise ValueError(f"the drift has no derivative in the state {describe(model, x)}")
+        stretch = jacobian @ sigma
+        return (stretch + stretch.T + (jumps.T * np.fmax(rates_at(x), 0)) @ jumps).ravel()
+
+    # A small start has small fluctuations, which may grow later.
+    first = limit(0)
+    floor = 1e-13 * max(first[first > 0].min(initial=1.0), 1e-100)
+    method = LSODA if d <= _MOST_SPECIES_IF_STIFF else DOP853
+    solver = method(field, 0.0, np.zeros(d * d), grid[-1], rtol=1e-9, atol=floor)
+    covariance, steps = np.zeros((len(grid), d, d)), 0
+    for row in np.flatnonzero(grid > 0):
+        while solver.t < grid[row]:
+            with np.errstate(all="ignore"):
+                solver.step()
+            steps += 1
+            if solver.status == "failed" or steps > max_steps or not np.isfinite(solver.y).all():
+                raise ValueError(
+                    f"the covariance cannot be followed past time {solver.t:g}, after {steps:,} "
+                    f"steps (max_steps = {max_steps:,})"
+                )
+        covariance[row] = solver.dense_output()(grid[row]).reshape(d, d)
+    covariance = (covariance + covariance.swapaxes(1, 2)) / 2
+    covariance[:, range(d), range(d)] = np.maximum(covariance[:, range(d), range(d)], 0)
+    return Fluctuations(limit=limit, times=grid, covariance=covariance)
+
+
+def _refuse_switches(limit: FluidLimit) -> None:
+    model, states = limit.model, limit(limit.steps)
+    for transition in model.transitions:
+        if conditions := comparisons(transition.tree):
+            function = rate_function(conditions, model.species, tuple(model.parameters))
+            with np.errstate(all="ignore"):
+                truths = function(*states.T, *np.array(list(model.parameters.values())))
+            if any(np.ptp(truth) for truth in truths):
+                raise ValueError(
+                    f"transition {transition} switches along the limit, where the central limit "
+                    "theorem does not hold"
+                )

@@ -1,0 +1,152 @@
+"""The exact law of the counts, at given times or in the long run, from the master equation."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from mjplib.model.definition import Model
+from mjplib.model.inputs import Floats, Integers, positive_number, time_grid, whole_number
+from mjplib.model.memory import require_memory
+from mjplib.model.states import Start, start_counts
+from mjplib.theory.elimination import Band, Elimination
+from mjplib.theory.evolution import evolve
+from mjplib.theory.state_space import MAX_STATES, count_ceilings, explore
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Law:
+    """Probabilities of the reachable states. From `master_equation`, each has an axis of times first.
+
+    Attributes
+    ----------
+    model : Model
+        The process.
+    states : array of int64, (states, species)
+        The counts in each state.
+    probabilities : array, (..., states)
+        The probability of each state.
+    lost : array, (...)
+        What a truncation costs. At a time, it is the probability of having passed ``max_counts``
+        by then. The probabilities add up to 1 less this, and none is too large. For the stationary
+        law, it is the probability of the states that had a jump cut off.
+    """
+
+    model: Model
+    states: Integers
+    probabilities: Floats
+    lost: Floats
+
+    def marginal(self, species: str) -> Floats:
+        """The probabilities that one count is 0, 1, 2, ..., along the last axis."""
+        counts = self.states[:, self.model.index(species)]
+        require_memory(8 * np.size(self.lost) * int(counts.max()), "the marginal", "Use states.")
+        return np.apply_along_axis(lambda p: np.bincount(counts, p), -1, self.probabilities)
+
+    def mean(self) -> Floats:
+        """The mean counts, with shape (..., species), given that the process was not lost."""
+        return self._kept() @ self.states
+
+    def covariance(self) -> Floats:
+        """The covariance of the counts, with shape (..., species, species), likewise."""
+
+        def of_one_law(p: Floats) -> Floats:
+            centred = self.states - p @ self.states
+            return (centred.T * p) @ centred
+
+        return np.apply_along_axis(of_one_law, -1, self._kept())
+
+    def _kept(self) -> Floats:
+        if not (mass := self.probabilities.sum(axis=-1, keepdims=True)).all():
+            raise ValueError("all the probability was lost to the truncation: raise max_counts")
+        return self.probabilities / mass
+
+
+def master_equation(
+    model: Model,
+    start: Start,
+    times: ArrayLike,
+    *,
+    size: float = 1,
+    max_counts: Mapping[str, int] | None = None,
+    max_states: int = MAX_STATES,
+) -> Law:
+    r"""The law :math:`p(t) = p(0) e^{tQ}` of the counts, to about 1e-10 in total.
+
+    Parameters
+    ----------
+    model, start, times, size
+        As for `simulate`.
+    max_counts : dict, optional
+        The largest count to keep, for any species that can grow without bound. The probability
+        that goes past one is reported in `Law.lost`.
+    max_states : int
+        A process that can reach more states than this is refused.
+
+    Raises
+    ------
+    TransitionError
+        If in any reachable state a rate is invalid, or a jump would make a count negative.
+
+    Examples
+    --------
+    >>> decay = Model(["X"], [("X ->", "X")])
+    >>> master_equation(decay, [2], [np.log(2)]).marginal("X").round(6).tolist()
+    [[0.25, 0.5, 0.25]]
+    """
+    grid = time_grid(times)
+    states, rates = _chain(model, start, size, max_counts, max_states)
+    what = f"{len(grid):,} times × {len(states):,} states"
+    require_memory(8 * len(grid) * len(states), what, "Use fewer times.")
+    laws = np.empty((len(grid), len(states) + 1))
+    for row, law in enumerate(evolve(rates, np.eye(1, len(states) + 1)[0], grid)):
+        laws[row] = law
+    return Law(model=model, states=states, probabilities=laws[:, :-1], lost=laws[:, -1])
+
+
+def stationary_law(
+    model: Model,
+    start: Start,
+    *,
+    size: float = 1,
+    max_counts: Mapping[str, int] | None = None,
+    max_states: int = MAX_STATES,
+) -> Law:
+    r"""The limit of the law as :math:`t \to \infty`, which solves :math:`\pi Q = 0`.
+
+    If the process can end in several closed classes of states, each is weighted by the chance of
+    reaching it from the start. A jump past ``max_counts`` does not happen. The arguments are those
+    of `master_equation`.
+    """
+    states, rates = _chain(model, start, size, max_counts, max_states)
+    cut_off, rates = rates[:-1, [-1]].toarray().ravel() > 0, rates[:-1, :-1]
+    _, labels = connected_components(rates, connection="strong")
+    sources, targets = rates.nonzero()
+    transient = np.isin(labels, labels[sources[labels[sources] != labels[targets]]])
+
+    law = 1.0 * ~transient
+    if len(set(labels[~transient])) > 1:
+        # The start is transient, and comes first. What leaves the transient states arrives here.
+        rows = rates[transient]
+        stay = Elimination(Band(rows[:, transient]), rows @ law)
+        law *= stay.occupation(np.eye(1, transient.sum())[0]) @ rows
+    weights = np.bincount(labels, law) / law.sum()
+    law = weights[labels]
+    for label in np.flatnonzero((weights > 0) & (np.bincount(labels) > 1)):
+        members = np.flatnonzero(labels == label)
+        nothing = np.zeros(len(members))
+        shape = Elimination(Band(rates[members][:, members]), nothing).occupation(nothing)
+        law[members] *= shape / shape.sum()
+    return Law(model=model, states=states, probabilities=law, lost=law @ cut_off)
+
+
+def _chain(
+    model: Model, start: Start, size: float, max_counts: Mapping[str, int] | None, max_states: int
+) -> tuple[Integers, sparse.csr_array]:
+    counts = start_counts(model, start)
+    ceilings = count_ceilings(model, max_counts, counts)
+    limit = whole_number(max_states, "max_states", lowest=1)
+    return explore(model, counts, positive_number(size, "size"), ceilings, limit)
