@@ -106,7 +106,7 @@ def _atoms(law: Any, beta: float) -> tuple[Floats, Floats]:
         return table.xk - table.xk[0] + lowest, table.pk
     count = 256
     while True:
-        atoms = lowest + np.arange(count)
+        atoms: Floats = np.arange(count, dtype=np.float64) + lowest
         # After a fractional shift, rounding would make pmf miss some atoms.
         masses = law.pmf(atoms) if lowest.is_integer() else np.diff(law.cdf(atoms + 0.5), prepend=0)
         left = max(1 - masses.sum(), 0)
