@@ -11,6 +11,11 @@ parts:
     numbered: 2
     chapters:
       - file: chapters/kurtz
+  - caption: III. Epidemics
+    numbered: 2
+    chapters:
+      - file: chapters/early-outbreak
+      - file: chapters/sir-final-size
   - caption: Reference
     chapters:
       - file: chapters/notation
