@@ -7,6 +7,7 @@ from importlib.metadata import version
 
 from mjplib.couplings.euler import EulerCoupling, euler_coupling
 from mjplib.couplings.martingale import Martingale, martingale
+from mjplib.couplings.branching import Outbreak, couple_branching
 from mjplib.model import catalogue
 from mjplib.model.definition import Model
 from mjplib.model.states import TransitionError
@@ -19,6 +20,7 @@ from mjplib.theory.euler import euler
 from mjplib.theory.fluctuations import Fluctuations, fluctuations
 from mjplib.theory.fluid import fluid_limit
 from mjplib.theory.master import Law, master_equation, stationary_law
+from mjplib.theory.outbreak import extinction_probability, final_size
 from mjplib.theory.solution import FluidLimit
 from mjplib.theory.tube import TubeBound, tube_bound
 
@@ -32,6 +34,7 @@ __all__ = [
     "Law",
     "Martingale",
     "Model",
+    "Outbreak",
     "Paths",
     "Trajectory",
     "TransitionError",
@@ -41,6 +44,10 @@ __all__ = [
     "euler",
     "euler_coupling",
     "fluctuations",
+    "couple_branching",
+    "euler",
+    "extinction_probability",
+    "final_size",
     "fluid_limit",
     "martingale",
     "master_equation",

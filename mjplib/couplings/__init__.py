@@ -1,1 +1,2 @@
 """The constructions of the proofs, one file each."""
+"""The constructions of the proofs."""
