@@ -1,0 +1,203 @@
+"""Exact SIR epidemics on a graph that does not change."""
+
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass
+from importlib.resources import files
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from mjplib.model.inputs import Floats, Integers, real_number, time_grid, whole_number
+from mjplib.model.parser import quote
+from mjplib.networks.network import Network, as_network
+from mjplib.simulation.cache import load_kernel
+from mjplib.simulation.memory import require_memory
+from mjplib.simulation.streams import Seed, Words, seed_sequence, stream_key
+
+_SPECIES = ("S", "I", "R")
+_STEPS_A_CALL = 1_000_000  # Python hears Ctrl-C between calls
+_MAX_RATE = 1e290  # so that a total rate stays finite
+_PLACE = np.dtype(
+    [(name, np.int64) for name in ("run", "row", "ill", "cases", "live")] + [("now", np.float64)],
+    align=True,
+)
+Nodes = NDArray[np.int32]
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class GraphPaths:
+    """Independent epidemics on one graph. ``paths["I"]`` is the number of infected nodes.
+
+    Attributes
+    ----------
+    network : Network
+        The graph. ``network.nodes`` has the labels, in the order of the arrays below.
+    times : array, (times,)
+        The grid.
+    counts : array of int64, (runs, times, 3)
+        The numbers of susceptible, infected and recovered nodes.
+    extinction_time : array, (runs,)
+        When the last infected node recovered, or ``inf`` if it had not by the last time.
+    risk : array, (nodes,)
+        For each node, the share of the runs in which it had been infected by the last time.
+    infection_time : array, (runs, nodes), or None
+        With ``record_nodes``: when each node was infected, or ``inf`` if it was not.
+    seed : numpy.random.SeedSequence
+        Pass it as ``seed`` to make these runs again.
+    """
+
+    network: Network
+    times: Floats
+    counts: Integers
+    extinction_time: Floats
+    risk: Floats
+    infection_time: Floats | None
+    seed: np.random.SeedSequence
+
+    def __getitem__(self, species: str) -> Integers:
+        if species not in _SPECIES:
+            raise ValueError(f"the species are S, I and R, not {quote(species)}")
+        return self.counts[..., _SPECIES.index(species)]
+
+    def __repr__(self) -> str:
+        runs, times, _ = self.counts.shape
+        return f"<GraphPaths of S, I, R: {runs} runs, {times} times, {len(self.risk):,} nodes>"
+
+
+class _Plan(NamedTuple):
+    offsets: Integers  # node v has the neighbours from offsets[v] up to offsets[v + 1]
+    neighbours: Nodes
+    seeds: Nodes  # empty for one node at random
+    beta: float
+    gamma: float
+    times: Floats
+    key: Words
+
+
+class _Work(NamedTuple):
+    place: Any  # one record of type _PLACE
+    state: NDArray[np.int8]
+    ill: Nodes
+    cases: Nodes  # all who were infected in this run, so that only they need resetting
+    live: Nodes  # edges that led from an infected to a susceptible node when they were listed
+    streams: Words
+
+
+class _Output(NamedTuple):
+    counts: Integers
+    extinction_time: Floats
+    times_infected: Integers
+    infection_time: Floats
+
+
+def simulate_on_graph(
+    network: Any,
+    infected: Iterable[Hashable] | None,
+    times: ArrayLike,
+    *,
+    beta: float,
+    gamma: float = 1,
+    runs: int = 1,
+    seed: Seed = None,
+    record_nodes: bool = False,
+) -> GraphPaths:
+    r"""Simulate the SIR epidemic on a fixed graph, exactly.
+
+    An infected node recovers at rate :math:`\gamma`. Until then, it infects each susceptible
+    neighbour at rate :math:`\beta`.
+
+    Parameters
+    ----------
+    network : Network or networkx.Graph
+        An undirected graph. Weights on its edges are not used. To simulate often on a networkx
+        graph, convert it once: pass the ``network`` of the first result.
+    infected : list of labels, or None
+        The nodes that are infected at time 0. With None, each run starts from one node, drawn
+        uniformly.
+    times : array
+        Increasing times at which to record the counts.
+    beta, gamma : float
+        The rate of infection along one edge, and the rate of recovery.
+    runs : int
+        The number of independent epidemics.
+    seed : int, numpy.random.SeedSequence or numpy.random.Generator, optional
+        The same seed gives the same runs.
+    record_nodes : bool
+        Whether to keep the time of every infection, at 8 bytes for each node and run.
+
+    Examples
+    --------
+    >>> chain = Network([("Ana", "Bo"), ("Bo", "Cy")], nodes=["Di"])
+    >>> simulate_on_graph(chain, ["Ana"], [0, 100], beta=1, gamma=0, seed=1)["I"].tolist()
+    [[1, 3]]
+    """
+    network, grid = as_network(network), time_grid(times)
+    rates = _rate(beta, "beta"), _rate(gamma, "gamma")
+    runs, sequence = whole_number(runs, "runs", lowest=1), seed_sequence(seed)
+    seeds, nodes = _starting_nodes(network, infected), len(network.nodes)
+    recorded = runs if record_nodes else 0
+    require_memory(
+        8 * (runs * (3 * len(grid) + 1) + recorded * nodes),
+        f"{runs:,} runs",
+        "Ask for fewer runs or fewer times" + (", or drop record_nodes." if recorded else "."),
+    )
+    plan = _Plan(*_adjacency(network), seeds, *rates, grid, stream_key(sequence))
+    work = _Work(
+        place=np.zeros(1, _PLACE),
+        state=np.zeros(nodes, np.int8),
+        ill=np.empty(nodes, np.int32),
+        cases=np.empty(nodes, np.int32),
+        live=np.empty((len(network.edges) + 1, 2), np.int32),
+        streams=np.zeros((1, 4), np.uint64),
+    )
+    output = _Output(
+        counts=np.empty((runs, len(grid), 3), np.int64),
+        extinction_time=np.empty(runs),
+        times_infected=np.zeros(nodes, np.int64),
+        infection_time=np.full((recorded, nodes), np.inf),
+    )
+    arguments = plan, work, output, _STEPS_A_CALL
+    source = (files("mjplib.networks") / "graph_kernel.py").read_text("utf-8")
+    advance = load_kernel(source, arguments)
+    while advance(*arguments) < runs:
+        pass
+    return GraphPaths(
+        network=network,
+        times=grid,
+        counts=output.counts,
+        extinction_time=output.extinction_time,
+        risk=output.times_infected / runs,
+        infection_time=output.infection_time if record_nodes else None,
+        seed=sequence,
+    )
+
+
+def _rate(value: object, name: str) -> float:
+    rate = real_number(value, name)
+    if not 0 <= rate <= _MAX_RATE:
+        raise ValueError(f"{name} must be between 0 and {_MAX_RATE:g}, not {rate:g}")
+    return rate
+
+
+def _starting_nodes(network: Network, infected: Iterable[Hashable] | None) -> Nodes:
+    if infected is None:
+        return np.empty(0, np.int32)
+    # A lone 5 could be a label or a number of nodes, and a lone "AB" one label or two.
+    if isinstance(infected, str | bytes) or not isinstance(infected, Iterable):
+        raise TypeError(f"infected must be a list of labels, such as [{quote(infected)}]")
+    labels = infected.tolist() if isinstance(infected, np.ndarray) else infected
+    positions = sorted({network.index(label) for label in labels})
+    if not positions:
+        raise ValueError("infected must name at least one node, or be None for one at random")
+    return np.array(positions, np.int32)
+
+
+def _adjacency(network: Network) -> tuple[Integers, Nodes]:
+    """The graph in compressed sparse rows."""
+    from scipy import sparse
+
+    ends = network.edges.T.astype(np.int32)
+    entries = np.ones(ends.size, bool), (ends[::-1].ravel(), ends.ravel())
+    matrix = sparse.csr_array(entries, shape=(len(network.nodes),) * 2)
+    return matrix.indptr.astype(np.int64), matrix.indices.astype(np.int32, copy=False)
