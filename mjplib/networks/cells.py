@@ -10,6 +10,7 @@ Row = tuple[int, list[str]]  # the number of a line, from 1, and its cells
 SPACES = " "  # as a delimiter: any run of spaces and tabs
 COMMENT_MARKS = ("#", "%")
 NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?")
+SPREADSHEET_ERROR = re.compile(r"#(N/A|NAME\?|(DIV/0|NULL|NUM|REF|VALUE)!)")
 
 _NEEDS_CARE = re.compile(r'["#%{\ufeff\x1a]')
 _LATE_MARK = re.compile(r"(?<=\s)[#%]")
@@ -29,7 +30,7 @@ def split_rows(
     for number, line in numbered:
         if _NEEDS_CARE.search(line):
             line = line.strip("\ufeff\x1a\n")
-            comment = line.lstrip().startswith(COMMENT_MARKS)
+            comment = line.lstrip().startswith(COMMENT_MARKS) and not SPREADSHEET_ERROR.match(line)
             if not comment:
                 try:
                     cells = _split(line, delimiter, (more for _, more in numbered))

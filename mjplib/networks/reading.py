@@ -5,6 +5,7 @@ import re
 import unicodedata
 from array import array
 from collections.abc import Hashable, Iterable, Sequence
+from decimal import Decimal
 from numbers import Integral
 from pathlib import Path
 from typing import Any
@@ -13,16 +14,18 @@ import numpy as np
 
 from mjplib.model.inputs import Integers
 from mjplib.model.parser import quote
-from mjplib.networks.cells import COMMENT_MARKS, NUMBER, SPACES, Row, split_rows
+from mjplib.networks.cells import COMMENT_MARKS, NUMBER, SPACES, SPREADSHEET_ERROR, Row, split_rows
 from mjplib.networks.network import Network
+from mjplib.networks.numbered import read_numbered
 from mjplib.networks.table_layout import Layout, find_layout
 from mjplib.networks.text_file import open_text, survey
 from mjplib.simulation.memory import require_memory
 
 _SAMPLE_ROWS = 500
 _BYTES_A_LINE = 100
-_INTEGER = re.compile(r"(0|-?[1-9][0-9]{0,30})(\.0+)?")
-_NOT_NODES = {"na", "n/a", "#n/a", "nan", "null", "none", "-", "?", "total"}
+# pandas may write 7 as 7.0, and R writes 100000 as 1e+05.
+_INTEGER = re.compile(r"(?!0\d)-?\d{1,30}(\.0+)?|\d(\.\d{1,20})?[eE]\+\d\d?")
+_NOT_NODES = {"na", "n/a", "nan", "inf", "null", "none", "-", "?", "total"}
 
 
 def read_network(
@@ -104,6 +107,9 @@ def _read(
     require_memory(lines * _BYTES_A_LINE, f"{lines:,} lines", "Read a part of the network.")
     with open_text(file, encoding) as text:
         layout = find_layout(_first_lines(text), columns, header, delimiter)
+    with open_text(file, encoding) as text:
+        if network := read_numbered(text, layout):
+            return network
     comments: list[tuple[int, str]] = []
     with open_text(file, encoding) as text:
         rows = split_rows(text, layout.delimiter, comments)
@@ -141,7 +147,7 @@ def _collect(rows: Iterable[Row], layout: Layout, told: bool) -> tuple[dict[str,
             _check_uneven_row(number, cells, layout, told)
         one, other = cells[i].strip(), cells[j].strip()
         if not (one and other):
-            raise ValueError(f"line {number} has an empty cell for a node: {quote(cells)}")
+            raise ValueError(f"line {number} has an empty cell for a node: {quote([one, other])}")
         if one == heading and [cell.strip() for cell in cells] == layout.header:
             continue  # files joined end to end repeat their header
         ends.append(positions.setdefault(one, len(positions)))
@@ -195,10 +201,14 @@ def _settle_doubts(
 
 
 def _labels(spellings: Iterable[str]) -> Sequence[Hashable]:
-    """The labels as integers if they all are, or else as strings with their accents composed."""
-    words = [text for text in spellings if not _INTEGER.fullmatch(text)]
+    """The labels as integers if they all are, or else as strings with tidy accents and spaces."""
+    words = [text for text in spellings if not _is_integer(text)]
     if not words:
-        return [int(text.partition(".")[0]) for text in spellings]
+        return [int(Decimal(text)) for text in spellings]
+    if failed := next(filter(SPREADSHEET_ERROR.match, words), None):
+        raise ValueError(
+            f"a node is the spreadsheet error {quote(failed)}: mend or remove its rows"
+        )
     if all(word.casefold() in _NOT_NODES for word in words):
         raise ValueError(f"{quote(words[0])} stands among numbered nodes: remove its rows")
     for word in words:
@@ -207,4 +217,8 @@ def _labels(spellings: Iterable[str]) -> Sequence[Hashable]:
                 f"{quote(word)} looks like several cells, not one node. "
                 "Use one delimiter throughout, and close every quotation mark"
             )
-    return [unicodedata.normalize("NFC", text) for text in spellings]
+    return [" ".join(unicodedata.normalize("NFC", text).split()) for text in spellings]
+
+
+def _is_integer(text: str) -> bool:
+    return bool(_INTEGER.fullmatch(text)) and Decimal(text) == int(Decimal(text))

@@ -8,7 +8,7 @@ import warnings
 import numpy as np
 import pytest
 
-from mjplib.networks import text_file
+from mjplib.networks import numbered, text_file
 from mjplib.networks.reading import read_network
 
 NAMED = [("José Luis", "Zoë"), ("Zoë", "Ann O'Neil"), ("Ann O'Neil", "José Luis"), ("Zoë", "Bo")]
@@ -111,6 +111,7 @@ def test_encodings_line_ends_and_gzip(read, encoding, pack, newline):
         ",1,2\n,2,3\n",
         ",source,target\n0,1,2\n1,2,3\n",
         "1,2.0\n2,3.0\n",
+        "1,2e+00\n2,３\n",
         "1\t\t2\n2 3\n",
         "1 2 {}\n2 3 {'weight': 4}\n",
         "# FromNodeId\tToNodeId\tsign\n1\t2\t9\n2\t3\t9\n",
@@ -146,6 +147,19 @@ def test_edges_are_not_taken_for_anything_else(read, edges):
 def test_two_spellings_of_an_accent_are_one_node(read):
     network = read("from,to\nZoë,Bo\n" + unicodedata.normalize("NFD", "Zoë,Cy\n"))
     assert_holds(network, [("Zoë", "Bo"), ("Zoë", "Cy")])
+
+
+def test_a_no_break_space_is_a_space(read):
+    assert read("from,to\nAnn Lee,Bo\nAnn\xa0Lee,Cy\n").nodes == ("Ann Lee", "Bo", "Cy")
+
+
+@pytest.mark.parametrize("spacing", [1, 10**12])
+def test_a_tidy_file_and_an_untidy_one_give_the_same_arrays(read, monkeypatch, spacing):
+    monkeypatch.setattr(numbered, "_BLOCK", 50)
+    rows = (spacing * np.random.default_rng(1).integers(200, size=(700, 3))).tolist()
+    tidy, untidy = (read(table(rows, " ") + end, columns=(2, 0)) for end in ["\n" * 99, "# end"])
+    assert tidy.nodes == untidy.nodes and repr(tidy) == repr(untidy)
+    assert np.array_equal(tidy.edges, untidy.edges)
 
 
 def test_it_reports_what_it_dropped(read):
@@ -200,6 +214,7 @@ def test_another_alphabet_needs_its_code_page(read):
         ("source,target\n", "no edges"),
         ("1,2\n2,3\n4\n3,5\n", "line 3.*lacks a node"),
         ("1,2\n,3\n3,4\n", "line 2 has an empty cell"),
+        ("1,2\n#N/A,3\n2,3\n", "spreadsheet error"),
         ("1,2\n2,NA\n", "'NA' stands among"),
         ("Ann Bo\nBo Mary Jane\nBo Cy\n", "line 2.*quotes"),
         ("Mary Jane Bo\nAnn Bo\nBo Cy\n", "line 1.*quotes"),
