@@ -11,6 +11,10 @@ parts:
     numbered: 2
     chapters:
       - file: chapters/kurtz
+  - caption: III. Epidemics
+    numbered: 2
+    chapters:
+      - file: chapters/network-sir
   - caption: Reference
     chapters:
       - file: chapters/notation

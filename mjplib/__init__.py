@@ -8,6 +8,9 @@ from importlib.metadata import version
 from mjplib.model import catalogue
 from mjplib.model.definition import Model
 from mjplib.model.states import TransitionError
+from mjplib.networks.fixed_graph import GraphPaths, simulate_on_graph
+from mjplib.networks.network import Network
+from mjplib.networks.reading import read_network
 from mjplib.simulation.ensemble import simulate, simulate_jumps
 from mjplib.simulation.faults import EventLimitError
 from mjplib.simulation.poisson import poisson_points
@@ -20,7 +23,9 @@ __version__ = version("mjplib")
 __all__ = [
     "EventLimitError",
     "FluidLimit",
+    "GraphPaths",
     "Model",
+    "Network",
     "Paths",
     "Trajectory",
     "TransitionError",
@@ -28,6 +33,8 @@ __all__ = [
     "euler",
     "fluid_limit",
     "poisson_points",
+    "read_network",
     "simulate",
     "simulate_jumps",
+    "simulate_on_graph",
 ]
