@@ -16,6 +16,7 @@ parts:
     chapters:
       - file: chapters/early-outbreak
       - file: chapters/sir-final-size
+      - file: chapters/network-sir
   - caption: Reference
     chapters:
       - file: chapters/notation

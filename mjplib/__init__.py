@@ -11,6 +11,9 @@ from mjplib.couplings.branching import Outbreak, couple_branching
 from mjplib.model import catalogue
 from mjplib.model.definition import Model
 from mjplib.model.states import TransitionError
+from mjplib.networks.fixed_graph import GraphPaths, simulate_on_graph
+from mjplib.networks.network import Network
+from mjplib.networks.reading import read_network
 from mjplib.simulation.ensemble import simulate, simulate_jumps
 from mjplib.simulation.faults import EventLimitError
 from mjplib.simulation.poisson import poisson_points
@@ -35,6 +38,9 @@ __all__ = [
     "Martingale",
     "Model",
     "Outbreak",
+    "GraphPaths",
+    "Model",
+    "Network",
     "Paths",
     "Trajectory",
     "TransitionError",
@@ -52,8 +58,10 @@ __all__ = [
     "martingale",
     "master_equation",
     "poisson_points",
+    "read_network",
     "simulate",
     "simulate_jumps",
     "stationary_law",
     "tube_bound",
+    "simulate_on_graph",
 ]
