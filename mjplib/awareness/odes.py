@@ -1,0 +1,178 @@
+"""The deterministic descriptions: one equation a person, or characteristics of the transport.
+
+The solver follows the logarithms of I and W, which therefore stay positive and keep their
+relative accuracy however small they become.
+"""
+
+import warnings
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.integrate import DOP853, LSODA
+
+from mjplib.awareness.history import History, blank_history, record
+from mjplib.awareness.parameters import (
+    Awareness,
+    Rates,
+    growth_rates,
+    non_negative,
+    rates_of,
+    read_efforts,
+    share,
+)
+from mjplib.model.inputs import Floats, real_array, time_grid
+from mjplib.model.parser import unknown_name
+
+MAX_STEPS = 100_000
+_RULES = ("linear", "logistic")
+_LARGEST_JACOBIAN = 300  # a stiff solver factorises a dense matrix with this many rows
+
+
+def effort_field(model: Awareness, state: ArrayLike, *, rule: str = "linear") -> Floats:
+    r"""The right side of the equations of `effort_odes`, at :math:`(I, a_1, \dots, a_n, W)`."""
+    point = real_array(state, "state")
+    if point.ndim != 1 or len(point) < 3:
+        raise ValueError("state must list I, then at least one effort, then W")
+    rates, (infected, signal), efforts = rates_of(model), point[[0, -1]], point[1:-1]
+    disease, urging = _growth(rates, infected, signal, efforts)
+    pull = rates.kappa * (signal - efforts) * (efforts if _is_logistic(rule) else 1)
+    return np.r_[infected * disease, pull, signal * urging]
+
+
+def effort_odes(
+    model: Awareness,
+    efforts: ArrayLike,
+    times: ArrayLike,
+    *,
+    infected: float,
+    signal: float,
+    rule: str = "linear",
+    zealots: float = 0,
+    keep: int | None = None,
+) -> History:
+    r"""Solve the :math:`n + 2` equations for :math:`I`, each effort and :math:`W` (thesis, 4.2.1).
+
+    The disease obeys :math:`I' = \beta \, \overline{e^{-a}} \, I (1 - I) - \gamma I`, with the mean
+    taken over everyone.
+
+    Parameters
+    ----------
+    model : Awareness
+        The parameters.
+    efforts : array
+        Each person's effort at time 0.
+    times : array
+        Increasing times at which to record.
+    infected, signal : float
+        The share infected, and the signal, at time 0.
+    rule : {"linear", "logistic"}
+        :math:`a' = \kappa (W - a)`, as in the other three descriptions, or
+        :math:`a' = \kappa a (W - a)`, as in the thesis's theorem on stability.
+    zealots : float
+        The share of people, the last in the list, whose effort is 0 for ever.
+    keep : int, optional
+        Record the efforts of this many people. By default, of everyone.
+    """
+    rates, logistic = rates_of(model), _is_logistic(rule)
+    start, listeners = read_efforts(efforts, zealots)
+    speeds = rates.kappa * (np.arange(len(start)) < listeners)
+    with np.errstate(divide="ignore"):
+        log_start = np.log(start)
+
+    def efforts_at(time: float, change: Floats) -> Floats:
+        return np.exp(log_start + change) if logistic else np.maximum(start + change, 0)
+
+    def pull(signal: float, change: Floats, efforts: Floats) -> Floats:
+        return speeds * (signal - efforts)
+
+    history = blank_history(time_grid(times), len(start), keep)
+    return _solve(rates, history, infected, signal, len(start), efforts_at, pull)
+
+
+def transport(
+    model: Awareness,
+    efforts: ArrayLike,
+    times: ArrayLike,
+    *,
+    infected: float,
+    signal: float,
+    keep: int | None = None,
+) -> History:
+    r"""Solve :math:`\partial_t g + \partial_a [\kappa (W - a) g] = 0` with :math:`I` and :math:`W`.
+
+    This is the thesis's (7.0.3). Its characteristics are :math:`a(t) = e^{-\kappa t} a(0) + y(t)`
+    with :math:`y' = \kappa (W - y)`, so three equations serve for any number of points.
+    ``efforts`` are equally weighted points of the first law, such as its quantiles. The other
+    arguments are those of `effort_odes`.
+    """
+    rates, (start, _) = rates_of(model), read_efforts(efforts)
+
+    def efforts_at(time: float, shift: Floats) -> Floats:
+        return np.exp(-rates.kappa * time) * start + max(shift[0], 0)
+
+    def pull(signal: float, shift: Floats, efforts: Floats) -> Floats:
+        return rates.kappa * (signal - shift)
+
+    history = blank_history(time_grid(times), len(start), keep)
+    return _solve(rates, history, infected, signal, 1, efforts_at, pull)
+
+
+def _is_logistic(rule: str) -> bool:
+    if rule not in _RULES:
+        raise ValueError(unknown_name(rule, _RULES, "rule"))
+    return rule == "logistic"
+
+
+def _growth(rates: Rates, infected: float, signal: float, efforts: Floats) -> tuple[float, float]:
+    return growth_rates(rates, infected, signal, efforts.mean(), np.exp(-efforts).mean())
+
+
+def _solve(
+    rates: Rates,
+    history: History,
+    infected: float,
+    signal: float,
+    unknowns: int,
+    efforts_at: Callable[[float, Floats], Floats],
+    pull: Callable[[float, Floats, Floats], Floats],
+) -> History:
+    """Fill the history. The state is the change in log I, in log W, and in the other unknowns."""
+    first = np.array([share(infected, "infected"), non_negative(signal, "signal")])
+
+    def unpack(time: float, state: Floats) -> tuple[float, float, Floats]:
+        infected, signal = np.exp(log_first + state[:2]) if time else first
+        return min(infected, 1.0), signal, efforts_at(time, state[2:])
+
+    def field(time: float, state: Floats) -> Floats:
+        infected, signal, efforts = unpack(time, state)
+        growth = _growth(rates, infected, signal, efforts)
+        return np.concatenate([growth, pull(signal, state[2:], efforts)])
+
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore")  # a trial step may overflow; a real failure is raised
+        log_first = np.log(first)
+        for row, state in enumerate(_states(field, np.zeros(2 + unknowns), history.times)):
+            record(history, row, *unpack(history.times[row], state))
+    return history
+
+
+def _states(
+    field: Callable[[float, Floats], Floats], start: Floats, times: Floats
+) -> Iterator[Floats]:
+    """The solution at each time in turn, so that a large system is never stored whole."""
+    method = LSODA if len(start) <= _LARGEST_JACOBIAN else DOP853
+    solver = method(field, 0.0, start, times[-1], rtol=1e-11, atol=1e-13)
+    steps, piece = 0, None
+    for time in times:
+        while solver.t < time:
+            solver.step()
+            steps, piece = steps + 1, None
+            if solver.status == "failed" or steps > MAX_STEPS or not np.isfinite(solver.y).all():
+                raise ValueError(
+                    f"the solver stopped at time {solver.t:g} after {steps:,} steps (the limit is "
+                    f"{MAX_STEPS:,}): the rates are too fast for so long a time"
+                )
+        if time > 0 and piece is None:
+            piece = solver.dense_output()
+        yield start if piece is None else piece(time)
