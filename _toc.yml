@@ -11,6 +11,14 @@ parts:
     numbered: 2
     chapters:
       - file: chapters/kurtz
+  - caption: IV. Awareness
+    numbered: 2
+    chapters:
+      - file: chapters/awareness-stability
+      - file: chapters/boltzmann
+      - file: chapters/grazing-limit
+      - file: chapters/well-posedness
+      - file: chapters/peers-and-zealots
   - caption: Reference
     chapters:
       - file: chapters/notation
