@@ -17,6 +17,14 @@ parts:
       - file: chapters/early-outbreak
       - file: chapters/sir-final-size
       - file: chapters/network-sir
+  - caption: IV. Awareness
+    numbered: 2
+    chapters:
+      - file: chapters/awareness-stability
+      - file: chapters/boltzmann
+      - file: chapters/grazing-limit
+      - file: chapters/well-posedness
+      - file: chapters/peers-and-zealots
   - caption: Reference
     chapters:
       - file: chapters/notation
