@@ -5,9 +5,9 @@ Define a `Model`, then `simulate` it and compare the paths with its `fluid_limit
 
 from importlib.metadata import version
 
+from mjplib.couplings.branching import Outbreak, couple_branching
 from mjplib.couplings.euler import EulerCoupling, euler_coupling
 from mjplib.couplings.martingale import Martingale, martingale
-from mjplib.couplings.branching import Outbreak, couple_branching
 from mjplib.model import catalogue
 from mjplib.model.definition import Model
 from mjplib.model.states import TransitionError
@@ -34,26 +34,24 @@ __all__ = [
     "EventLimitError",
     "Fluctuations",
     "FluidLimit",
+    "GraphPaths",
     "Law",
     "Martingale",
     "Model",
-    "Outbreak",
-    "GraphPaths",
-    "Model",
     "Network",
+    "Outbreak",
     "Paths",
     "Trajectory",
     "TransitionError",
     "TubeBound",
     "catalogue",
+    "couple_branching",
     "diffusion_approximation",
     "euler",
     "euler_coupling",
-    "fluctuations",
-    "couple_branching",
-    "euler",
     "extinction_probability",
     "final_size",
+    "fluctuations",
     "fluid_limit",
     "martingale",
     "master_equation",
@@ -61,7 +59,7 @@ __all__ = [
     "read_network",
     "simulate",
     "simulate_jumps",
+    "simulate_on_graph",
     "stationary_law",
     "tube_bound",
-    "simulate_on_graph",
 ]

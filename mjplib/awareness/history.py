@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mjplib.model.inputs import Floats, whole_number
-from mjplib.simulation.memory import require_memory
+from mjplib.model.memory import require_memory
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -1,2 +1,1 @@
 """The constructions of the proofs, one file each."""
-"""The constructions of the proofs."""

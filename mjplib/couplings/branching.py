@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from mjplib.couplings import branching_kernel as kernel
 from mjplib.model.inputs import Floats, Integers, positive_number, times_within, whole_number
+from mjplib.model.memory import require_memory
 from mjplib.model.parser import quote
 from mjplib.model.period import draw_periods, read_period
 from mjplib.simulation.faults import EventLimitError
-from mjplib.simulation.memory import require_memory
 from mjplib.simulation.streams import Seed, seed_sequence
 
 _MODES = {"all": kernel.ALL_GHOSTS, "first": kernel.FIRST_GHOST, "none": kernel.NO_GHOSTS}

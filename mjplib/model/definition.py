@@ -175,7 +175,7 @@ def rate_evaluator(model: Model) -> Callable[[Floats], Floats]:
 
 
 def expression_evaluator(model: Model, matrix: sympy.Matrix) -> Callable[[Floats], Floats]:
-    """A matrix in the model's symbols, as a function from (..., species) to (..., rows, columns)."""
+    """A matrix in the model's symbols, as a function of densities of shape (..., species)."""
     # Positions replace the names, since lambdify writes what it is given into code.
     positions = sympy.symbols(f"v:{len(model.symbols)}")
     nameless = matrix.xreplace(dict(zip(model.symbols.values(), positions, strict=True)))

@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from mjplib.model.inputs import Floats, Integers, real_number, time_grid, whole_number
+from mjplib.model.memory import require_memory
 from mjplib.model.parser import quote
 from mjplib.networks.network import Network, as_network
 from mjplib.simulation.cache import load_kernel
-from mjplib.simulation.memory import require_memory
 from mjplib.simulation.streams import Seed, Words, seed_sequence, stream_key
 
 _SPECIES = ("S", "I", "R")

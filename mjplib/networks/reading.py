@@ -13,13 +13,13 @@ from typing import Any
 import numpy as np
 
 from mjplib.model.inputs import Integers
+from mjplib.model.memory import require_memory
 from mjplib.model.parser import quote
 from mjplib.networks.cells import COMMENT_MARKS, NUMBER, SPACES, SPREADSHEET_ERROR, Row, split_rows
 from mjplib.networks.network import Network
 from mjplib.networks.numbered import read_numbered
 from mjplib.networks.table_layout import Layout, find_layout
 from mjplib.networks.text_file import open_text, survey
-from mjplib.simulation.memory import require_memory
 
 _SAMPLE_ROWS = 500
 _BYTES_A_LINE = 100

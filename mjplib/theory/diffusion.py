@@ -98,7 +98,8 @@ def diffusion_approximation(
             if taken % 20 == 0 and step * _speed(rates, jumps, states.mean(axis=0), size) > 1:
                 raise ValueError(
                     f"step = {step:g} is too long for the drift near "
-                    f"{describe(model, states.mean(axis=0))}: shorten it, unless the process explodes"
+                    f"{describe(model, states.mean(axis=0))}: shorten it, "
+                    "unless the process explodes"
                 )
             with np.errstate(all="ignore"):
                 mean = rates(states) * (stretch / steps)

@@ -70,7 +70,8 @@ def _eliminate(table: Floats, pivots: Floats, first: int, stop: int) -> None:
         for j in range(width):
             pivots[k] += onward[j]
         for below in range(1, min(width, states - 1 - k) + 1):
-            if (inflow := table[k + below, width - below]) > 0:
+            inflow = table[k + below, width - below]
+            if inflow > 0:
                 share, row = inflow / pivots[k], table[k + below, width - below + 1 :]
                 pivots[k + below] += share * leaving
                 for j in range(width):

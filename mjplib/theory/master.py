@@ -19,7 +19,7 @@ from mjplib.theory.state_space import MAX_STATES, count_ceilings, explore
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Law:
-    """Probabilities of the reachable states. From `master_equation`, each has an axis of times first.
+    """Probabilities of the reachable states. From `master_equation`, the first axis is time.
 
     Attributes
     ----------

@@ -65,7 +65,7 @@ def tube_bound(
     until: float,
     total: float | None = None,
 ) -> TubeBound:
-    r"""Bound :math:`\mathbb P(\sup_{t \le t_0} |X_n(t) - x(t)| > \varepsilon)`, from the model alone.
+    r"""Bound :math:`\mathbb P(\sup_{t \le t_0} |X_n(t) - x(t)| > \varepsilon)` from the model.
 
     Parameters
     ----------
@@ -142,8 +142,8 @@ def _require_room(
             path[0] @ normal <= level + 1e-12 and _closed(model, normal, level)
         ):
             raise ValueError(
-                f"the tube of radius {radius:g} does not keep to {words}, and the process may cross "
-                "that face: enlarge the region"
+                f"the tube of radius {radius:g} does not keep to {words}, and the process may "
+                "cross that face: enlarge the region"
             )
 
 

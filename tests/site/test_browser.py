@@ -68,8 +68,10 @@ def test_a_page_works_offline(visit, page_name, width):
 
 def test_the_menu_opens_on_a_phone(visit):
     with visit("chapters/index.html", "phone") as page:
+        link = page.locator("nav.bd-links a", has_text="Jump processes")
+        expect(link).not_to_be_in_viewport()
         page.locator("button.primary-toggle:visible").click()
-        expect(page.locator("a.reference:visible", has_text="Notation").last).to_be_in_viewport()
+        expect(link).to_be_in_viewport()
 
 
 def test_search_finds_a_chapter(visit):
