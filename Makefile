@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: book chapter test lint budget pins clean
+.PHONY: book chapter test lint budget pins clean assignments grade
 
 # --all rereads every page, so an old warning cannot hide. Executed chapters stay cached.
 book: $(READY)
@@ -11,6 +11,13 @@ book: $(READY)
 # A draft for authors, in which one chapter runs: make chapter NAME=kurtz
 chapter: $(READY)
 	BOOK_ONLY=$(or $(NAME),index) $(BIN)/jupyter-book build . --all --nitpick --quiet
+
+assignments: $(READY)
+	$(BIN)/python -m assignments release
+
+# Runs the students' code with no sandbox: make grade SUBMISSIONS=folder
+grade: $(READY)
+	$(BIN)/python -m assignments grade "$(or $(SUBMISSIONS),submissions)"
 
 test: $(READY)
 	$(BIN)/python -m pytest
