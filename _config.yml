@@ -2,7 +2,7 @@ title: From Jumps to Flows
 author: The mjplib authors
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [".*", "**/.*", _build]
+exclude_patterns: [".*", "**/.*", _build, assignments, gradebook, submissions]
 
 execute:
   execute_notebooks: cache
@@ -22,6 +22,7 @@ sphinx:
     - sphinx_exercise
     - sphinx-mathjax-offline
   local_extensions:
+    book_assignments: _ext
     book_execution: _ext
     book_offline: _ext
     book_report: _ext

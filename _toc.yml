@@ -7,16 +7,21 @@ parts:
       - file: chapters/jump-processes
       - file: chapters/gronwall-euler
       - file: chapters/density-dependence
-  - caption: II. Proving the fluid limit
+  - caption: II. Three proofs of the fluid limit
     numbered: 2
     chapters:
       - file: chapters/kurtz
+      - file: chapters/euler-coupling
+      - file: chapters/darling-norris
+      - file: chapters/fluctuations
   - caption: III. Epidemics
     numbered: 2
     chapters:
       - file: chapters/early-outbreak
       - file: chapters/sir-final-size
+      - file: chapters/sis-threshold
       - file: chapters/network-sir
+      - file: chapters/network-rates
   - caption: IV. Awareness
     numbered: 2
     chapters:
@@ -25,6 +30,15 @@ parts:
       - file: chapters/grazing-limit
       - file: chapters/well-posedness
       - file: chapters/peers-and-zealots
+  - caption: V. Data
+    numbered: 2
+    chapters:
+      - file: chapters/real-outbreaks
+  - caption: Using the book
+    chapters:
+      - file: chapters/tour
+      - file: chapters/assignments
+      - file: chapters/instructors
   - caption: Reference
     chapters:
       - file: chapters/notation

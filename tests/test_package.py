@@ -32,6 +32,7 @@ mjplib.book.style.use()
 paths.plot(limit=limit)
 mjplib.book.check.mean("id", "claim", predicted=limit.values, samples=paths.densities,
                        allowance=0.01, control=("no epidemic", 0))
+assert mjplib.dataset("sfhh_degrees")["people"].sum() == 358
 print(mjplib.__file__)
 """
 

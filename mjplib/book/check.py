@@ -12,6 +12,7 @@ import numpy as np
 import sympy
 from numpy.typing import ArrayLike
 from scipy import stats
+from sympy.core.assumptions import check_assumptions
 
 from mjplib.book import judging, significance
 from mjplib.book.judging import LEVEL, Control, Finding
@@ -39,11 +40,26 @@ def identity(
         stated = entries(answer)
         if len(stated) != len(found) or not found:
             raise ValueError(f"cannot compare {len(stated)} expressions with {len(found)}")
-        gaps = [sympy.simplify(a - b) for a, b in zip(stated, found, strict=True)]
+        gaps = [a - b for a, b in zip(stated, found, strict=True)]
+        # Simplifying a difference that is not 0 can take for ever, so one point is tried first.
+        if not any(map(_is_plainly_not_zero, gaps)):
+            gaps = list(map(sympy.simplify, gaps))
         equal = all(gap.is_zero for gap in gaps)
         return equal, words(stated), "difference 0" if equal else f"difference {gaps}"
 
     judging.decide(result, claim, "identity", judge, predicted, control)
+
+
+def _is_plainly_not_zero(gap: sympy.Expr) -> bool:
+    point = {}
+    for k, symbol in enumerate(sorted(gap.free_symbols, key=str)):
+        point[symbol] = sympy.Rational(sympy.prime(k + 10), 53)
+        if check_assumptions(point[symbol], **symbol.assumptions0) is not True:
+            return False
+    if gap.has(sympy.Derivative, sympy.Integral, sympy.Sum):
+        return False
+    size = abs(gap.evalf(30, subs=point))
+    return bool(size.is_Float and size > 1e-12)
 
 
 def value(

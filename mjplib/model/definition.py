@@ -125,7 +125,7 @@ class Model:
     @cached_property
     def jacobian(self) -> sympy.ImmutableMatrix:
         r"""The Jacobian :math:`\partial F_i / \partial x_j` of the drift, in SymPy."""
-        return symbolic.real_jacobian(self.drift, [sympy.Symbol(name) for name in self._species])
+        return symbolic.real_jacobian(self.drift, tuple(map(sympy.Symbol, self._species)))
 
     @cached_property
     def diffusion(self) -> sympy.ImmutableMatrix:
@@ -176,14 +176,11 @@ def rate_evaluator(model: Model) -> Callable[[Floats], Floats]:
 
 def expression_evaluator(model: Model, matrix: sympy.Matrix) -> Callable[[Floats], Floats]:
     """A matrix in the model's symbols, as a function of densities of shape (..., species)."""
-    # Positions replace the names, since lambdify writes what it is given into code.
-    positions = sympy.symbols(f"v:{len(model.symbols)}")
-    nameless = matrix.xreplace(dict(zip(model.symbols.values(), positions, strict=True)))
-    function = sympy.lambdify(positions, list(nameless), "numpy")
+    function = symbolic.lambdified(tuple(model.symbols.values()), sympy.ImmutableMatrix(matrix))
     values = [np.float64(value) for value in model.parameters.values()]
 
     def evaluate(points: Floats) -> Floats:
-        result = np.empty((*points.shape[:-1], len(nameless)))
+        result = np.empty((*points.shape[:-1], len(matrix)))
         with np.errstate(all="ignore"):
             for k, entry in enumerate(function(*np.moveaxis(points, -1, 0), *values)):
                 result[..., k] = entry

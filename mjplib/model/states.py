@@ -51,9 +51,13 @@ def require_valid_rates(model: Model, rates: Floats, states: Floats | Integers) 
         raise bad_rate(model, int(j), rates[state, j], where)
 
 
-def _by_species(model: Model, start: Start) -> list[tuple[str, Any]]:
+def require_model(model: object) -> None:
     if not isinstance(model, Model):
         raise TypeError(f"model must be a mjplib.Model, not {quote(model)}")
+
+
+def _by_species(model: Model, start: Start) -> list[tuple[str, Any]]:
+    require_model(model)
     if hasattr(start, "keys"):  # a mapping, or a labelled row of a table
         named = dict(start)
         for name in named:

@@ -1,7 +1,9 @@
 """Turn rate trees into SymPy, and differentiate them."""
 
+import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable
+from typing import Any
 
 import sympy
 
@@ -61,8 +63,19 @@ def _affordable(exponent: sympy.Expr, base: sympy.Expr) -> sympy.Expr:
     return exponent.xreplace({r: sympy.Float(r) for r in costly})
 
 
-def real_jacobian(vector: sympy.Matrix, variables: Sequence[sympy.Symbol]) -> sympy.Matrix:
+# A fit makes a copy of the model for each set of parameters, so these two remember their answers.
+@functools.lru_cache(maxsize=32)
+def real_jacobian(vector: sympy.Matrix, variables: tuple[sympy.Symbol, ...]) -> sympy.Matrix:
     """The Jacobian, with every symbol taken as real so that ``abs`` has a derivative."""
     real = {s: sympy.Dummy(real=True) for s in {*vector.free_symbols, *variables}}
     jacobian = vector.xreplace(real).jacobian([real[variable] for variable in variables])
     return jacobian.xreplace({dummy: symbol for symbol, dummy in real.items()})
+
+
+@functools.lru_cache(maxsize=32)
+def lambdified(symbols: tuple[sympy.Symbol, ...], matrix: sympy.Matrix) -> Callable[..., Any]:
+    """The entries of a matrix as a NumPy function of the symbols."""
+    # Positions replace the names, since lambdify writes what it is given into code.
+    positions = sympy.symbols(f"v:{len(symbols)}")
+    nameless = matrix.xreplace(dict(zip(symbols, positions, strict=True)))
+    return sympy.lambdify(positions, list(nameless), "numpy")

@@ -2,7 +2,6 @@
 
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
-from importlib.resources import files
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,11 +11,10 @@ from mjplib.model.inputs import Floats, Integers, real_number, time_grid, whole_
 from mjplib.model.memory import require_memory
 from mjplib.model.parser import quote
 from mjplib.networks.network import Network, as_network
-from mjplib.simulation.cache import load_kernel
+from mjplib.simulation.scheduler import run_packaged
 from mjplib.simulation.streams import Seed, Words, seed_sequence, stream_key
 
 _SPECIES = ("S", "I", "R")
-_STEPS_A_CALL = 1_000_000  # Python hears Ctrl-C between calls
 _MAX_RATE = 1e290  # so that a total rate stays finite
 _PLACE = np.dtype(
     [(name, np.int64) for name in ("run", "row", "ill", "cases", "live")] + [("now", np.float64)],
@@ -101,6 +99,7 @@ def simulate_on_graph(
     runs: int = 1,
     seed: Seed = None,
     record_nodes: bool = False,
+    progress: bool = True,
 ) -> GraphPaths:
     r"""Simulate the SIR epidemic on a fixed graph, exactly.
 
@@ -125,6 +124,8 @@ def simulate_on_graph(
         The same seed gives the same runs.
     record_nodes : bool
         Whether to keep the time of every infection, at 8 bytes for each node and run.
+    progress : bool
+        Whether to show a progress bar once the work has taken a second.
 
     Examples
     --------
@@ -157,11 +158,7 @@ def simulate_on_graph(
         times_infected=np.zeros(nodes, np.int64),
         infection_time=np.full((recorded, nodes), np.inf),
     )
-    arguments = plan, work, output, _STEPS_A_CALL
-    source = (files("mjplib.networks") / "graph_kernel.py").read_text("utf-8")
-    advance = load_kernel(source, arguments)
-    while advance(*arguments) < runs:
-        pass
+    run_packaged("networks/graph_kernel.py", (plan, work, output), runs, progress=progress)
     return GraphPaths(
         network=network,
         times=grid,

@@ -2,16 +2,20 @@
 
 import os
 import threading
+import time
 from collections.abc import Callable
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from importlib.resources import files
 from typing import Any
 
+from mjplib.simulation.cache import load_kernel
 from mjplib.simulation.layout import Output, Plan, Status, Walker, new_walker
 
 Fault = tuple[Status, Walker]
 
 _PATIENCE = 1.0  # seconds of work before a progress bar appears
 _POLL = 0.1
+_STEPS_A_CALL = 1_000_000  # Python hears Ctrl-C between calls
 _BLOCKS_PER_WORKER = 16
 
 
@@ -79,6 +83,23 @@ def run_all(
             if bar is not None:
                 bar.close()
     return faults[min(faults)] if faults else None
+
+
+def run_packaged(
+    name: str, arguments: tuple[Any, ...], runs: int, *, progress: bool, cost: int = 1
+) -> None:
+    """Call one of the package's own kernels until it reports that all the runs are complete."""
+    arguments = (*arguments, max(_STEPS_A_CALL // cost, 1))
+    advance = load_kernel(files("mjplib").joinpath(name).read_text("utf-8"), arguments)
+    patience, bar = time.monotonic() + _PATIENCE, None
+    try:
+        while (done := advance(*arguments)) < runs:
+            if progress and time.monotonic() > patience and not os.environ.get("TQDM_DISABLE"):
+                bar = _progress_bar(runs, done) if bar is None else bar
+                bar.update(done - bar.n)
+    finally:
+        if bar is not None:
+            bar.close()
 
 
 def _progress_bar(runs: int, done: float) -> Any:

@@ -94,3 +94,10 @@ def test_one_variable_reseeds_everything(monkeypatch):
     monkeypatch.setenv("MJPLIB_SEED", "seven")
     with pytest.raises(ValueError, match="MJPLIB_SEED"):
         seed("a")
+
+
+def test_a_false_identity_is_rejected_without_simplifying_it(monkeypatch):
+    x = sympy.Symbol("x")
+    monkeypatch.setattr(sympy, "simplify", None)
+    with pytest.raises(CheckFailed):
+        check.identity("id", "claim", predicted=sympy.exp(x), derived=1 + x)

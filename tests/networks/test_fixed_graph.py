@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from scipy import linalg, stats
 
-from mjplib.networks import fixed_graph
 from mjplib.networks.fixed_graph import simulate_on_graph
 from mjplib.networks.network import Network
+from mjplib.simulation import scheduler
 
 KITE = Network([("a", "b"), ("b", "c"), ("c", "a"), ("c", "d"), ("b", "d"), ("d", "e")])
 
@@ -62,7 +62,7 @@ def test_runs_depend_on_the_seed_and_not_on_the_pauses(monkeypatch):
         return simulate_on_graph(KITE, None, [1, 2], beta=1, runs=runs, seed=seed).counts
 
     whole = counts(50, 4)
-    monkeypatch.setattr(fixed_graph, "_STEPS_A_CALL", 1)
+    monkeypatch.setattr(scheduler, "_STEPS_A_CALL", 1)
     assert np.array_equal(counts(30, 4), whole[:30])
     assert not np.array_equal(counts(50, 5), whole)
 
