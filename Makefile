@@ -30,6 +30,17 @@ lint: $(READY)
 budget: $(READY)
 	$(BIN)/python benchmarks/chapter_budget.py
 
+# The peers get an environment of their own. PARTS picks some: make bench PARTS="W1 scaling"
+.PHONY: bench
+bench: .venv-bench/ready
+	.venv-bench/bin/python -m benchmarks $(PARTS)
+
+.venv-bench/ready: pyproject.toml constraints.txt benchmarks/requirements.txt
+	$(PYTHON) -m venv .venv-bench
+	.venv-bench/bin/python -m pip install --quiet --constraint constraints.txt --editable . \
+		--requirement benchmarks/requirements.txt
+	touch $@
+
 # Needs uv. One file pins every platform and every Python from 3.11 on.
 pins:
 	uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 \

@@ -1,7 +1,6 @@
 """Astelarra's coupling of a jump process with Euler's method, on one Poisson clock."""
 
 from dataclasses import dataclass
-from importlib.resources import files
 from typing import NamedTuple
 
 import numpy as np
@@ -77,8 +76,7 @@ def euler_coupling(
     ticks = np.empty((runs, rows), np.int64)
     out = _Output(np.empty((3, runs, rows, d)), ticks, np.empty((runs, 2, d)), ticks[:, -1].copy())
 
-    loop = (files("mjplib.couplings") / "euler_kernel.py").read_text(encoding="utf-8")
-    source = f"{kernel_source(model, 'uniformised')}\n\n{loop}"
+    source = kernel_source(model, "uniformised", loop="couplings/euler_kernel.py")
     run_kernel(model, source, plan, out, workers=workers, progress=progress)
     X, Z, Y = out.paths
     if not np.isfinite(Y[:, -1]).all():

@@ -1,6 +1,6 @@
-"""The loop of the coupling. It is read as text, and appended to a model's uniformised kernel.
+"""The loop of the coupling. It is read as text, and put into a model's uniformised kernel.
 
-It replaces that kernel's ``advance`` and keeps its construction, so X is the very path that
+It takes the place of ``walk.py`` and keeps its construction, so X is the very path that
 ``simulate`` makes from the same seed.
 """
 
@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from mjplib.model.inputs import MAX_COUNT
 from mjplib.simulation.layout import IDLE, NO_TICK, Plan, Status, Walker, entry
+from mjplib.simulation.machine import scratch
 
 if TYPE_CHECKING:
     from mjplib.simulation.kernels.assembled import (
         SPECIES,
         TRANSITIONS,
+        try_jump,
         begin_run,
         fill_rates,
         next_event,
@@ -23,7 +24,9 @@ if TYPE_CHECKING:
 
 @entry
 def advance(plan: Plan, out: Any, walker: Walker, stop_run: int, budget: int) -> int:
-    counts, rates, euler_rates, place = walker.counts, walker.rates, walker.gaps, walker.place[0]
+    counts, place = walker.counts, walker.place[0]
+    rates, euler_rates = scratch(TRANSITIONS, np.float64), scratch(TRANSITIONS, np.float64)
+    after, passed = scratch(SPECIES, np.float64), scratch(TRANSITIONS, np.float64)
     while place.run < stop_run and budget > 0:
         budget -= 1
         run = place.run
@@ -34,15 +37,11 @@ def advance(plan: Plan, out: Any, walker: Walker, stop_run: int, budget: int) ->
                 counts[i] = z[i] = y[i] = plan.start[i]
             begin_run(plan, walker, run)
 
-        fill_rates(counts, plan.parameters, plan.size, rates)
+        total, valid = fill_rates(counts, plan.parameters, plan.size, rates)
         fill_rates(y, plan.parameters, plan.size, euler_rates)
-        total, valid = 0.0, True
-        for j in range(TRANSITIONS):
-            total += rates[j]
-            valid &= bool(rates[j] >= 0)
-        if not (valid and total < np.inf):
+        if not valid:
             return Status.BAD_RATE.value
-        wait, fired = next_event(plan, walker, total)
+        wait, fired = next_event(plan, walker, rates, total, passed)
         if fired == NO_TICK:
             return Status.SLOW_CLOCK.value
         then = place.now + wait
@@ -60,19 +59,18 @@ def advance(plan: Plan, out: Any, walker: Walker, stop_run: int, budget: int) ->
             continue
         if place.events == plan.max_events:
             return Status.TOO_MANY_EVENTS.value
+        if fired != IDLE and not try_jump(counts, plan.jumps, fired, passed, after):
+            place.fired = fired
+            return Status.BAD_JUMP.value
 
         for i in range(SPECIES):
             drift_at_x = drift_at_y = 0.0
             for j in range(TRANSITIONS):
                 drift_at_x += plan.jumps[j, i] * rates[j]
                 drift_at_y += plan.jumps[j, i] * euler_rates[j]
-            z[i] += drift_at_x / plan.clock_rate
-            y[i] += drift_at_y / plan.clock_rate
+            z[i] += drift_at_x * (plan.size / plan.clock_rate)
+            y[i] += drift_at_y * (plan.size / plan.clock_rate)
             if fired != IDLE:
-                counts[i] += plan.jumps[fired, i]
-                valid &= bool(counts[i] >= 0) & bool(counts[i] <= MAX_COUNT)
-        if not valid:
-            place.fired = fired
-            return Status.BAD_JUMP.value
+                counts[i] = after[i]
         place.now, place.events = then, place.events + 1
     return Status.FINE.value

@@ -12,7 +12,7 @@ Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 
 # Past this, floating point no longer tells neighbouring counts apart.
-MAX_COUNT = 2**53
+MAX_COUNT = 2**53 - 1
 
 
 def real_number(value: object, name: str) -> float:

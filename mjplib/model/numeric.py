@@ -15,22 +15,27 @@ import numpy as np
 
 from mjplib.model.expression import COMPARISONS, FUNCTIONS, Expression, Name, Number, Operation
 
-# Errors are counted in roundings. One rounding is at most 2**-53; this leaves a factor of 2 spare.
+# Errors are counted in roundings. One rounding is at most 2**-53; the factor of 2 spare covers the
+# kernels, whose densities are rounded twice.
 _ROUNDING = 2.0**-52
 _LOGARITHMS = ("log", "log2", "log10")
 _CANCELLING = ("+", "sin", "cos", *_LOGARITHMS)
 
 
 def rate_code(
-    rates: Sequence[Expression], species: Sequence[str], parameters: Sequence[str]
+    rates: Sequence[Expression],
+    species: Sequence[str],
+    parameters: Sequence[str],
+    non_negative: frozenset[str] = frozenset(),
 ) -> tuple[list[str], list[str]]:
     """Statements that read densities ``x0, x1, ...`` and parameters ``p0, p1, ...``.
 
-    Returns them with the variable or number that holds each rate afterwards.
+    Returns them with the variable or number that holds each rate afterwards. A sum that is built
+    from ``non_negative`` names cannot cancel, and is spared the cost of its error bound.
     """
     positions = {name: f"x{index}" for index, name in enumerate(species)}
     positions |= {name: f"p{index}" for index, name in enumerate(parameters)}
-    writer = _Writer(positions)
+    writer = _Writer(positions, non_negative)
     results = [writer.value(rate) for rate in rates]
     return [f"{name} = {code}" for code, name in writer.variables.items()], results
 
@@ -51,8 +56,9 @@ def rate_function(
 class _Writer:
     """Writes each value, and each error bound that a later value needs, once."""
 
-    def __init__(self, positions: dict[str, str]) -> None:
+    def __init__(self, positions: dict[str, str], non_negative: frozenset[str]) -> None:
         self.positions = positions
+        self.non_negative = non_negative
         self.variables: dict[str, str] = {}
         self.value = functools.cache(self._value)
         self.relative_error = functools.cache(self._relative_error)
@@ -75,10 +81,22 @@ class _Writer:
         if isinstance(tree, Name):
             return self.positions[tree.name]
         value = self.rounded(tree)
-        if tree.operator not in _CANCELLING:
+        if not self.may_cancel(tree):
             return value
         noise = self.let(f"{_ROUNDING!r} * {self.absolute_error(tree)}")
         return self.let(f"{value} * (1.0 - ((abs({value}) <= {noise}) & ({noise} < np.inf)))")
+
+    def may_cancel(self, tree: Operation) -> bool:
+        return tree.operator in _CANCELLING and not self.is_non_negative(tree)
+
+    def is_non_negative(self, tree: Expression) -> bool:
+        if isinstance(tree, Number):
+            return tree.value >= 0
+        if isinstance(tree, Name):
+            return tree.name in self.non_negative
+        if tree.operator in ("+", "*", "^", "reciprocal", "min", "max"):
+            return all(map(self.is_non_negative, tree.operands))
+        return tree.operator in ("abs", "exp", "sqrt", *COMPARISONS)
 
     def rounded(self, tree: Operation) -> str:
         """The operation as floating point gives it."""
@@ -125,7 +143,7 @@ class _Writer:
         operator, operands = tree.operator, tree.operands
         if operator in COMPARISONS:
             return "0.0"
-        if operator in _CANCELLING:
+        if self.may_cancel(tree):
             value = self.value(tree)
             return self.let(f"{self.absolute_error(tree)} / (abs({value}) + ({value} == 0.0)) + 1")
         errors = [self.relative_error(operand) for operand in operands]
@@ -137,7 +155,10 @@ class _Writer:
             base, power = map(self.value, operands)
             logarithm = f"abs(np.log(abs({base}) + ({base} == 0.0)))"
             return self.let(f"abs({power}) * ({errors[0]} + {logarithm} * {errors[1]}) + 1")
+        known = not any(error.startswith("v") for error in errors)
+        if known and operator == "+":
+            errors = [max(errors, key=float)]
         errors.append(repr(float(len(operands))))
-        if not any(error.startswith("v") for error in errors):
+        if known:
             return repr(sum(map(float, errors)))  # a monomial: its error is known beforehand
         return self.total(errors)

@@ -5,6 +5,7 @@ that file changes. So each kernel gets a folder named by a hash of its source an
 """
 
 import atexit
+import contextlib
 import functools
 import hashlib
 import os
@@ -19,8 +20,13 @@ from pathlib import Path
 from typing import Any
 
 import numba
+from llvmlite.binding import get_host_cpu_name
 
-_HELPERS = ("model/inputs.py", "simulation/layout.py", "simulation/streams.py")
+_HELPERS = (
+    "model/inputs.py",
+    *(f"simulation/{name}.py" for name in ("distance", "lanes", "layout", "machine", "streams")),
+)
+_COMPILED = "__pycache__/*.nb[ic]"
 _loaded: dict[str, Callable[..., int]] = {}
 _loading = threading.Lock()
 
@@ -55,7 +61,8 @@ def _private_folder() -> Path:
 
 
 def _fingerprint(source: str) -> str:
-    digest = hashlib.sha256(f"{numba.__version__}\n{source}".encode())
+    # Machines of a cluster may share the folder, and must not share machine code.
+    digest = hashlib.sha256(f"{numba.__version__} {get_host_cpu_name()}\n{source}".encode())
     for helper in _HELPERS:
         digest.update((files("mjplib") / helper).read_bytes())
     return digest.hexdigest()[:32]
@@ -64,6 +71,7 @@ def _fingerprint(source: str) -> str:
 def _compile(source: str, folder: Path, signature: tuple[Any, ...]) -> Callable[..., int]:
     path = folder / "kernel.py"
     _write(path, source.encode())
+    _remove_damaged(folder)
     module = sys.modules[folder.name] = types.ModuleType(folder.name)
     module.__file__ = str(path)
     exec(compile(source, path, "exec"), module.__dict__)
@@ -73,7 +81,24 @@ def _compile(source: str, folder: Path, signature: tuple[Any, ...]) -> Callable[
         # Unpickling a damaged cache file can raise anything. Any other fault will come again.
         module.advance.recompile()  # forgets what is on disk
         module.advance.compile(signature)
+    for compiled in folder.glob(_COMPILED):
+        with contextlib.suppress(FileNotFoundError):  # another process is replacing it
+            _write(_checksum_file(compiled), hashlib.sha256(compiled.read_bytes()).digest())
     return module.advance
+
+
+def _remove_damaged(folder: Path) -> None:
+    """Machine code with one wrong byte would load, and then crash or give wrong numbers."""
+    for compiled in folder.glob(_COMPILED):
+        with contextlib.suppress(FileNotFoundError):
+            actual = hashlib.sha256(compiled.read_bytes()).digest()
+            if actual == _checksum_file(compiled).read_bytes():
+                continue
+        compiled.unlink(missing_ok=True)
+
+
+def _checksum_file(compiled: Path) -> Path:
+    return compiled.with_name(compiled.name + ".sha256")
 
 
 def _write(path: Path, content: bytes) -> None:

@@ -1,6 +1,8 @@
 """`simulate` and `simulate_jumps`: check the request, run the kernel, wrap the arrays."""
 
-from dataclasses import dataclass
+import functools
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,18 +11,20 @@ from numpy.typing import ArrayLike
 from mjplib.model.definition import Model
 from mjplib.model.inputs import Integers, positive_number, time_grid, whole_number
 from mjplib.model.memory import require_memory
-from mjplib.model.parser import unknown_name
+from mjplib.model.parser import quote, unknown_name
 from mjplib.model.states import Start, start_counts
 from mjplib.simulation.cache import load_kernel
 from mjplib.simulation.curve import Curve, polyline
 from mjplib.simulation.faults import explain
-from mjplib.simulation.generate import CONSTRUCTIONS, kernel_source
+from mjplib.simulation.generate import CONSTRUCTIONS, kernel_source, lockstep_source, suits_lockstep
+from mjplib.simulation.executor import run_tasks
 from mjplib.simulation.layout import Output, Plan, new_walker
 from mjplib.simulation.results import Paths, Trajectory
 from mjplib.simulation.scheduler import run_all
 from mjplib.simulation.streams import Seed, seed_sequence, stream_key
 
 MAX_EVENTS = 10**8
+_LOCKSTEP_FROM = 4  # runs; fewer are quicker one at a time
 _TRAJECTORY_OVERHEAD = 1000  # bytes of Python objects round the arrays of one run
 
 
@@ -33,6 +37,7 @@ def simulate(
     runs: int = 1,
     seed: Seed = None,
     workers: int = 1,
+    executor: Executor | None = None,
     method: str = "direct",
     clock_rate: float | None = None,
     distance_to: Curve | None = None,
@@ -60,6 +65,10 @@ def simulate(
         NumPy's other kinds of seed work too. The stream may change between releases.
     workers : int
         How many threads to use, up to the number of processors.
+    executor : concurrent.futures.Executor, optional
+        Makes the runs in blocks, each with ``workers`` threads, and gives the same arrays. For Dask,
+        pass ``client.get_executor()``. Its machines need this release of `mjplib`. Ctrl-C cancels
+        the blocks that have not begun.
     method : {"direct", "uniformised", "time-change"}
         The construction. All three have the same law. With ``"time-change"``, one seed drives
         every size by the same Poisson processes, which `poisson_points` returns.
@@ -88,13 +97,19 @@ def simulate(
     >>> paths.counts.shape
     (3, 2, 2)
     """
+    if not isinstance(executor, Executor | None):
+        raise TypeError(
+            f"executor must be a concurrent.futures.Executor, not {quote(executor)}. "
+            "For a Dask client, pass client.get_executor()"
+        )
     entropy = seed_sequence(seed)
     plan = make_plan(model, start, times, size, entropy, method, clock_rate, max_events)
     job = _Job(model, method, _count(runs, "runs"), _count(workers, "workers"), progress)
     if distance_to is not None:
         knots, curve = polyline(distance_to, model, plan.times[-1], plan.size)
-        plan = plan._replace(knots=knots, curve=curve)
-    out = job.run(plan)
+        slopes = np.diff(curve, axis=0) / np.diff(knots)[:, None]
+        plan = plan._replace(knots=knots, curve=curve, slopes=np.ascontiguousarray(slopes))
+    out = job.run(plan) if executor is None else job.run_on(executor, plan)
     return Paths(
         model=model,
         size=plan.size,
@@ -129,6 +144,7 @@ def simulate_jumps(
     entropy = seed_sequence(seed)
     plan = make_plan(model, start, [until], size, entropy, method, clock_rate, max_events)
     job = _Job(model, method, _count(runs, "runs"), _count(workers, "workers"), progress)
+    job = replace(job, lockstep=False)  # only the other kernel records every jump
     require_memory(job.runs * _TRAJECTORY_OVERHEAD, f"{job.runs:,} trajectories", "Lower runs.")
     # The runs are made twice: first to count their events, so that the memory is known beforehand.
     bounds = np.concatenate([[0], np.cumsum(job.run(plan).events + 1)])
@@ -170,15 +186,17 @@ def make_plan(
         raise ValueError("clock_rate must be given with method='uniformised', and only with it")
     return Plan(
         start=counts,
-        jumps=model.jumps,
+        jumps=model.jumps.astype(np.float64),
         parameters=np.array(list(model.parameters.values()), dtype=np.float64),
         size=positive_number(size, "size"),
         times=time_grid(times),
         key=stream_key(seed),
+        first_run=0,
         max_events=_count(max_events, "max_events"),
         clock_rate=0.0 if clock_rate is None else positive_number(clock_rate, "clock_rate"),
         knots=np.empty(0),
         curve=np.empty((0, len(counts))),
+        slopes=np.empty((0, len(counts))),
     )
 
 
@@ -201,13 +219,26 @@ class _Job:
     runs: int
     workers: int
     progress: bool
+    lockstep: bool = True
 
     def run(self, plan: Plan, bounds: Integers | None = None) -> Output:
         """Make the runs. With ``bounds``, also keep run r's states from entry ``bounds[r]`` on."""
         out = self._allocate(plan, np.empty(0, np.int64) if bounds is None else bounds)
-        source = kernel_source(self.model, self.method)
+        together = self.lockstep and self.method == "direct" and self.runs >= _LOCKSTEP_FROM
+        if together and suits_lockstep(self.model):
+            source = lockstep_source(self.model)
+        else:
+            source = kernel_source(self.model, self.method)
         run_kernel(self.model, source, plan, out, workers=self.workers, progress=self.progress)
         return out
+
+    def run_on(self, executor: Executor, plan: Plan) -> Output:
+        out = self._allocate(plan, np.empty(0, np.int64))
+        run_tasks(executor, functools.partial(self._run_block, plan), out, self.progress)
+        return out
+
+    def _run_block(self, plan: Plan, first: int, runs: int) -> Output:
+        return replace(self, runs=runs, progress=False).run(plan._replace(first_run=first))
 
     def _allocate(self, plan: Plan, bounds: Integers) -> Output:
         runs, times, species = self.runs, len(plan.times), len(plan.start)

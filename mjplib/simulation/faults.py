@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mjplib.model.definition import Model
+from mjplib.model.definition import Model, rate_evaluator
 from mjplib.model.inputs import MAX_COUNT
 from mjplib.model.states import TransitionError, bad_rate, describe
 from mjplib.simulation.layout import Plan, Status, Walker
@@ -14,9 +14,11 @@ class EventLimitError(ValueError):
 
 def explain(model: Model, plan: Plan, status: Status, walker: Walker) -> ValueError:
     """The error for a fault, naming the transition and the state."""
-    place, rates = walker.place[0], walker.rates
-    counts = walker.counts - (plan.jumps[place["fired"]] if status == Status.BAD_JUMP else 0)
-    where = f"in the state {describe(model, counts)} (time {place['now']:.6g}, run {place['run']})"
+    place, counts = walker.place[0], walker.counts.astype(np.int64)
+    with np.errstate(all="ignore"):
+        rates = plan.size * rate_evaluator(model)(counts * (1 / plan.size))
+    run = plan.first_run + place["run"]
+    where = f"in the state {describe(model, counts)} (time {place['now']:.6g}, run {run})"
 
     if status == Status.BAD_RATE:
         bad = np.flatnonzero(~np.isfinite(rates) | (rates < 0))
@@ -25,12 +27,13 @@ def explain(model: Model, plan: Plan, status: Status, walker: Walker) -> ValueEr
         return bad_rate(model, int(bad[0]), rates[bad[0]] / plan.size, where)
     if status == Status.BAD_JUMP:
         transition = model.transitions[place["fired"]]
-        if walker.counts.min() >= 0:
-            name = model.species[walker.counts.argmax()]
+        after = counts + transition.jump
+        if after.min() >= 0:
+            name = model.species[after.argmax()]
             return TransitionError(
                 f"transition {transition} would take {name} past the limit of {MAX_COUNT} {where}"
             )
-        name = model.species[walker.counts.argmin()]
+        name = model.species[after.argmin()]
         return TransitionError(
             f"transition {transition} would take {name} below zero {where}. "
             "A rate must be zero wherever its jump is impossible."

@@ -1,4 +1,7 @@
-"""Assemble the source of a model's kernel."""
+"""Assemble the source of a model's kernel.
+
+Names, parameter values and jumps are not in it, so models of one form share a kernel.
+"""
 
 import functools
 from importlib.resources import files
@@ -6,42 +9,132 @@ from importlib.resources import files
 from mjplib.model.definition import Model
 from mjplib.model.expression import Expression
 from mjplib.model.numeric import rate_code
+from mjplib.simulation.lanes import COUNTS, LANES, species_rows
 
 CONSTRUCTIONS = {
     "direct": "direct.py",
     "uniformised": "uniformised.py",
     "time-change": "time_change.py",
 }
+# Lockstep looks at every entry of every jump in each event, and is written out in full.
+_MOST_JUMP_ENTRIES = 120
+_MOST_STATEMENTS = 200
+
+Code = tuple[list[str], list[str]]
 
 
-def kernel_source(model: Model, method: str) -> str:
-    """The shared loop, a construction, and the model's rates, as the text of one module.
+def kernel_source(model: Model, method: str, loop: str = "simulation/kernels/walk.py") -> str:
+    """A loop, a construction, and the model's rates, as the text of one module."""
+    species, transitions = len(model.species), len(model.transitions)
+    body = _rates(model, "counts[{i}]", 1, "parameters")
+    body += [
+        *(f"rates[{j}] = r{j}" for j in range(transitions)),
+        "return total, valid & (size * total < np.inf)",
+    ]
+    parts = [f"simulation/kernels/{name}" for name in ("common.py", CONSTRUCTIONS[method])]
+    return "\n\n".join(
+        [
+            *map(_part, [*parts, loop]),
+            _constants(SPECIES=species, TRANSITIONS=transitions),
+            _function("fill_rates(counts, parameters, size, rates)", body),
+        ]
+    )
 
-    Names, parameter values and jumps are not in it, so models of one form share a kernel.
-    """
+
+def suits_lockstep(model: Model) -> bool:
+    """Whether the model is small enough for `lockstep_source`."""
+    entries = len(model.species) * len(model.transitions)
+    return entries <= _MOST_JUMP_ENTRIES and len(_code(model)[0]) <= _MOST_STATEMENTS
+
+
+def lockstep_source(model: Model) -> str:
+    """The lockstep loop, with one lane's event and its distance written out without loops."""
+    species, transitions = len(model.species), len(model.transitions)
+    rows = species_rows(species)
+
+    step = [*_rates(model, f"b[{COUNTS} + {{i}} + k]", LANES, "p"), "target = u * total"]
+    for i in [*range(species), "index"]:
+        choices = [
+            f"{j}.0" if i == "index" else f"jumps[{j * species + int(i)}]"
+            for j in range(transitions)
+        ]
+        step.append(f"d{i} = {choices[0]}")
+        for j in range(1, transitions):
+            step.append(f"d{i} = choose(sum{j - 1} <= target, {choices[j]}, d{i})")
+    step.append("in_range = True")
+    for i in range(species):
+        step += [
+            f"b[{rows['BEFORE'] + i * LANES} + k] = c{i}",
+            f"b[{COUNTS + i * LANES} + k] = after = c{i} + d{i}",
+            "in_range &= (after >= 0) & (after <= MAX_COUNT)",
+        ]
+    step.append("return choose(valid, total, np.nan), dindex, in_range")
+
+    gaps = ["at_begin = at_end = 0.0"]
+    for i in range(species):
+        before, curve, slope = (
+            f"b[{rows[name] + i * LANES} + k]" for name in ("BEFORE", "CURVE", "SLOPES")
+        )
+        gaps += [
+            f"offset = {before} * scale - {curve}",
+            f"early, late = offset - begin * {slope}, offset - end * {slope}",
+            "at_begin, at_end = at_begin + early * early, at_end + late * late",
+        ]
+    gaps.append("return max(at_begin, at_end)")
+
+    sizes = {"SPECIES": species, "TRANSITIONS": transitions, "TABLE": species * transitions}
+    return "\n\n".join(
+        [
+            _part("simulation/kernels/lockstep.py"),
+            _constants(**sizes, **rows, PARAMETERS=len(model.parameters) + 1),
+            _function("step(b, k, p, jumps, size, u)", step),
+            _function("gaps(b, k, scale, begin, end)", gaps),
+        ]
+    )
+
+
+def _rates(model: Model, count: str, stride: int, parameters: str) -> list[str]:
+    """Statements for the rate functions r0, r1, ..., their sums, and whether they are valid."""
+    statements, results = _code(model)
+    lines = ["scale = 1.0 / size"]  # a product is much quicker than a quotient
+    for i in range(len(model.species)):
+        lines += [f"c{i} = {count.format(i=i * stride)}", f"x{i} = c{i} * scale"]
+    lines += [f"p{i} = {parameters}[{i}]" for i in range(len(model.parameters))]
+    lines += [*statements, "valid = True"]
+    for j, result in enumerate(results):
+        lines += [f"r{j} = {result}", f"valid &= r{j} >= 0"]
+        lines.append(f"sum{j} = total = " + (f"sum{j - 1} + r{j}" if j else "r0"))
+    return lines
+
+
+def _code(model: Model) -> Code:
     trees = tuple(transition.tree for transition in model.transitions)
-    rates = _rates_source(trees, model.species, tuple(model.parameters))
-    return "\n\n".join([_part("walk.py"), _part(CONSTRUCTIONS[method]), rates])
+    signed = {name for name, value in model.parameters.items() if value < 0}
+    non_negative = frozenset({*model.species, *model.parameters} - signed)
+    return _cached_code(trees, model.species, tuple(model.parameters), non_negative)
+
+
+@functools.lru_cache(maxsize=128)
+def _cached_code(
+    trees: tuple[Expression, ...],
+    species: tuple[str, ...],
+    parameters: tuple[str, ...],
+    non_negative: frozenset[str],
+) -> Code:
+    return rate_code(trees, species, parameters, non_negative)
 
 
 @functools.cache
 def _part(name: str) -> str:
-    return (files("mjplib.simulation.kernels") / name).read_text(encoding="utf-8")
+    return files("mjplib").joinpath(name).read_text(encoding="utf-8")
 
 
-@functools.lru_cache(maxsize=128)
-def _rates_source(
-    trees: tuple[Expression, ...], species: tuple[str, ...], parameters: tuple[str, ...]
-) -> str:
-    statements, results = rate_code(trees, species, parameters)
-    body = [
-        *(f"x{i} = counts[{i}] / size" for i in range(len(species))),
-        *(f"p{i} = parameters[{i}]" for i in range(len(parameters))),
-        *statements,
-        *(f"rates[{j}] = size * {result}" for j, result in enumerate(results)),
-    ]
+def _constants(**values: int) -> str:
+    return "".join(f"{name} = {value}\n" for name, value in values.items())
+
+
+def _function(signature: str, body: list[str]) -> str:
     return (
-        f"SPECIES = {len(species)}\nTRANSITIONS = {len(trees)}\n\n\n"
-        "@compiled\ndef fill_rates(counts, parameters, size, rates):\n"
+        f"from mjplib.simulation.machine import choose\n\n\n@compiled\ndef {signature}:\n"
         + "".join(f"    {line}\n" for line in body)
     )

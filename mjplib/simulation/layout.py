@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mjplib.model.inputs import Floats, Integers
+from mjplib.simulation.lanes import species_rows
 
 # Kernels allocate nothing, so numba's reference counting (_nrt) is off. Its atomic updates would
 # cost more than an event does, and make the workers wait for each other.
@@ -36,15 +37,17 @@ class Plan(NamedTuple):
     """Everything that decides the runs. Run r depends on this and on r alone."""
 
     start: Integers
-    jumps: Integers
+    jumps: Floats
     parameters: Floats
     size: float
     times: Floats
     key: NDArray[np.uint64]
+    first_run: int  # the number of the run in row 0 of the output
     max_events: int
     clock_rate: float
     knots: Floats  # with `curve`, the polyline that distance is measured to; empty for none
     curve: Floats
+    slopes: Floats
 
 
 class Output(NamedTuple):
@@ -65,14 +68,17 @@ class Walker(NamedTuple):
     """One worker's place, from which a kernel resumes."""
 
     place: Any  # one record of type PLACE
-    counts: Integers
-    rates: Floats
+    counts: Floats  # after a fault, those of the state in which it arose
+    lanes: Floats  # the buffer of lockstep, or a batch of random numbers
     gaps: Floats  # for the time change: how far each Poisson process is from its next point
     streams: NDArray[np.uint64]
 
 
 PLACE = np.dtype(
-    [(name, np.int64) for name in ("run", "events", "row", "knot", "fired")]
+    [(name, np.int64) for name in ("run", "events", "row", "knot", "fired", "drawn")]
+    # For lockstep: the next run to begin, the lanes in use, the earliest fault and its run, the
+    # most events of a complete run, and the lane that goes on alone.
+    + [(name, np.int64) for name in ("waiting", "live", "status", "faulty", "longest", "alone")]
     + [("now", np.float64), ("worst", np.float64), ("begun", np.bool_)],
     align=True,
 )
@@ -88,8 +94,8 @@ def new_walker(plan: Plan) -> Walker:
 
     return Walker(
         place=padded(1, PLACE),
-        counts=padded(species, np.int64),
-        rates=padded(transitions, np.float64),
+        counts=padded(species, np.float64),
+        lanes=padded(species_rows(species)["BUFFER"], np.float64),
         gaps=padded(transitions, np.float64),
         streams=padded(4 * transitions, np.uint64).reshape(transitions, 4),
     )

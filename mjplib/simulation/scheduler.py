@@ -2,21 +2,21 @@
 
 import os
 import threading
-import time
 from collections.abc import Callable
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from importlib.resources import files
 from typing import Any
 
 from mjplib.simulation.cache import load_kernel
+from mjplib.simulation.lanes import LANES, THEN
 from mjplib.simulation.layout import Output, Plan, Status, Walker, new_walker
+from mjplib.simulation.progress import progress_bar
 
 Fault = tuple[Status, Walker]
 
-_PATIENCE = 1.0  # seconds of work before a progress bar appears
 _POLL = 0.1
 _STEPS_A_CALL = 1_000_000  # Python hears Ctrl-C between calls
-_BLOCKS_PER_WORKER = 16
+_BLOCKS_PER_WORKER = 8
 
 
 def run_all(
@@ -31,7 +31,9 @@ def run_all(
     """Fill the output. Returns the fault of the first run that has one, whatever the workers."""
     runs = len(out.events)
     walkers = [new_walker(plan) for _ in range(min(workers, runs, os.cpu_count() or 1))]
-    block = -(-runs // (len(walkers) * _BLOCKS_PER_WORKER))
+    share = -(-runs // len(walkers))
+    # Small blocks balance the workers, but a block must be large enough to fill the lanes.
+    block = share if len(walkers) == 1 else max(share // _BLOCKS_PER_WORKER, min(share, LANES))
     unclaimed = iter(range(0, runs, block))
     finished = [0] * len(walkers)
     faults: dict[int, Fault] = {}
@@ -58,30 +60,28 @@ def run_all(
                     return
 
     def runs_done() -> float:
-        underway = sum(w.place[0]["now"] for w in walkers if w.place[0]["begun"])
-        return min(sum(finished) + underway / (plan.times[-1] or 1), runs)
+        horizon, done = plan.times[-1] or 1, float(sum(finished))
+        for walker in walkers:
+            place = walker.place[0]
+            if live := int(place["live"]):
+                done += place["waiting"] - place["run"] - live
+                done += (walker.lanes[THEN : THEN + live] / horizon).clip(0, 1).sum()
+            elif place["begun"]:
+                done += place["now"] / horizon
+        return min(done, runs)
 
-    bar = None
-    # tqdm's notebook bar ignores its own switch.
-    progress = progress and not os.environ.get("TQDM_DISABLE")
-    with ThreadPoolExecutor(len(walkers)) as pool:
+    with progress_bar(runs, progress) as show, ThreadPoolExecutor(len(walkers)) as pool:
         try:
             tasks = [pool.submit(work, index) for index in range(len(walkers))]
-            waited = 0.0
             while (outcome := wait(tasks, _POLL, FIRST_EXCEPTION)).not_done:
                 for task in outcome.done:
                     task.result()
-                waited += _POLL
-                if progress and waited >= _PATIENCE:
-                    bar = _progress_bar(runs, runs_done()) if bar is None else bar
-                    bar.update(max(runs_done() - bar.n, 0))
+                show(runs_done())
             for task in tasks:
                 task.result()
         finally:
             with lock:
                 needed = 0
-            if bar is not None:
-                bar.close()
     return faults[min(faults)] if faults else None
 
 
@@ -91,19 +91,6 @@ def run_packaged(
     """Call one of the package's own kernels until it reports that all the runs are complete."""
     arguments = (*arguments, max(_STEPS_A_CALL // cost, 1))
     advance = load_kernel(files("mjplib").joinpath(name).read_text("utf-8"), arguments)
-    patience, bar = time.monotonic() + _PATIENCE, None
-    try:
+    with progress_bar(runs, progress) as show:
         while (done := advance(*arguments)) < runs:
-            if progress and time.monotonic() > patience and not os.environ.get("TQDM_DISABLE"):
-                bar = _progress_bar(runs, done) if bar is None else bar
-                bar.update(done - bar.n)
-    finally:
-        if bar is not None:
-            bar.close()
-
-
-def _progress_bar(runs: int, done: float) -> Any:
-    from tqdm.auto import tqdm  # here, since in a notebook it loads the widgets
-
-    layout = "{l_bar}{bar}| {elapsed}<{remaining}"
-    return tqdm(desc="simulating", total=runs, initial=done, leave=False, bar_format=layout)
+            show(done)

@@ -12,12 +12,16 @@ from numpy.typing import NDArray
 
 from mjplib.model.parser import quote
 from mjplib.simulation.layout import compiled
+from mjplib.simulation.machine import bits_of, float_of, multiply_add
 
 Seed = int | Sequence[int] | np.random.SeedSequence | np.random.Generator | None
 Words = NDArray[np.uint64]
 
 _u = np.uint64
 _GOLDEN = _u(0x9E3779B97F4A7C15)
+_ONE, _ROOT_HALF, _TWO_TO_52 = np.array([1, np.sqrt(0.5), 2.0**52]).view(np.uint64)
+_FRACTION = _u(2**52 - 1)
+_LOG_2 = float(np.log(2))
 
 
 def seed_sequence(seed: Seed) -> np.random.SeedSequence:
@@ -46,35 +50,69 @@ def scramble(word: np.uint64) -> np.uint64:
 
 
 @compiled
+def first_word(key: np.uint64, run: int, index: int) -> np.uint64:
+    """One of the four words that stream ``index`` of a run starts from."""
+    return scramble(scramble(key + _u(run) * _GOLDEN) + _u(index) * _GOLDEN)
+
+
+@compiled
 def open_stream(streams: Words, index: int, key: Words, run: int) -> None:
     """Put row ``index`` of ``streams`` at the beginning of that stream of the run."""
     for word in range(4):
-        of_run = scramble(key[word] + _u(run) * _GOLDEN)
-        streams[index, word] = scramble(of_run + _u(index) * _GOLDEN)
+        streams[index, word] = first_word(key[word], run, index)
+
+
+@compiled
+def xoshiro(a: np.uint64, b: np.uint64, c: np.uint64, d: np.uint64) -> tuple[np.uint64, ...]:
+    """The next 64 random bits, and then the four words of the new state."""
+    total = a + d
+    word = ((total << _u(23)) | (total >> _u(41))) + a
+    c ^= a
+    d ^= b
+    return word, a ^ d, b ^ c, c ^ (b << _u(17)), (d << _u(45)) | (d >> _u(19))
 
 
 @compiled
 def random_word(streams: Words, index: int) -> np.uint64:
     """The next 64 bits of a stream."""
     a, b, c, d = streams[index, 0], streams[index, 1], streams[index, 2], streams[index, 3]
-    total = a + d
-    word = ((total << _u(23)) | (total >> _u(41))) + a
-    c ^= a
-    d ^= b
-    streams[index, 0] = a ^ d
-    streams[index, 1] = b ^ c
-    streams[index, 2] = c ^ (b << _u(17))
-    streams[index, 3] = (d << _u(45)) | (d >> _u(19))
+    word, a, b, c, d = xoshiro(a, b, c, d)
+    streams[index, 0], streams[index, 1], streams[index, 2], streams[index, 3] = a, b, c, d
     return word
+
+
+@compiled
+def to_uniform(word: np.uint64) -> float:
+    """The midpoint of one of 2^52 equal parts of (0, 1), chosen by the top bits of the word."""
+    return float_of(word >> _u(12) | _ONE) - (1 - 2.0**-53)
+
+
+@compiled
+def minus_log(x: float) -> float:
+    """−log x for a positive normal x, to a few roundings, in operations that all vectorise.
+
+    Write x = 2^k m with m in [√½, √2). Then log m = 2 artanh(s), where s = (m − 1)/(m + 1) is below
+    0.18 in size, and ten terms of the series suffice.
+    """
+    shifted = bits_of(x) + (_ONE - _ROOT_HALF)
+    k = float_of(shifted >> _u(52) | _TWO_TO_52) - (2.0**52 + 1023)
+    m = float_of((shifted & _FRACTION) + _ROOT_HALF)
+    s = (m - 1) / (m + 1)
+    z = s * s
+    z2 = z * z
+    even, odd = 2 / 17, 2 / 19  # two short chains of terms are quicker than one long one
+    for power in range(13, 0, -4):
+        even, odd = multiply_add(even, z2, 2 / power), multiply_add(odd, z2, 2 / (power + 2))
+    return -multiply_add(s, multiply_add(odd, z, even), k * _LOG_2)
 
 
 @compiled
 def uniform(streams: Words, index: int) -> float:
     """A uniform variable that is never 0 or 1."""
-    return (float(np.int64(random_word(streams, index) >> _u(12))) + 0.5) * 2.0**-52
+    return to_uniform(random_word(streams, index))
 
 
 @compiled
 def exponential(streams: Words, index: int) -> float:
     """An exponential variable of mean 1."""
-    return -np.log(uniform(streams, index))
+    return minus_log(uniform(streams, index))

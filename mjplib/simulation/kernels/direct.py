@@ -1,20 +1,22 @@
 """The direct method: wait at the total rate, then pick a transition in proportion to its rate."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from mjplib.simulation.layout import Plan, Walker, compiled
-from mjplib.simulation.streams import exponential, open_stream, uniform
 
 if TYPE_CHECKING:
-    from mjplib.simulation.kernels.assembled import pick
+    from mjplib.simulation.kernels.assembled import begin_pairs, next_pair, pick
 
 
 @compiled
 def begin_run(plan: Plan, walker: Walker, run: int) -> None:
-    open_stream(walker.streams, 0, plan.key, run)
+    begin_pairs(plan, walker, run)
 
 
 @compiled
-def next_event(plan: Plan, walker: Walker, total: float) -> tuple[float, int]:
-    wait = exponential(walker.streams, 0) / total
-    return wait, pick(walker.rates, uniform(walker.streams, 0) * total)
+def next_event(
+    plan: Plan, walker: Walker, rates: Any, total: float, passed: Any
+) -> tuple[float, int]:
+    exponential, uniform = next_pair(walker)
+    wait = exponential / (plan.size * total)
+    return wait, pick(rates, uniform * total, passed)

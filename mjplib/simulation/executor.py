@@ -1,0 +1,50 @@
+"""Share the runs among the tasks of any `concurrent.futures.Executor`."""
+
+from collections.abc import Callable
+from concurrent.futures import FIRST_COMPLETED, Executor, wait
+
+from mjplib.simulation.layout import Output
+from mjplib.simulation.progress import progress_bar
+
+_TASKS = 64  # enough to keep a cluster busy, and few enough that their overhead is small
+_MOST_BYTES = 2**24  # of one task's result
+_MOST_PENDING = 512
+_POLL = 0.1
+
+
+def run_tasks(
+    executor: Executor, make_runs: Callable[[int, int], Output], out: Output, progress: bool
+) -> None:
+    """Fill ``out`` from tasks ``make_runs(first, count)``, or raise the earliest one's error.
+
+    A task depends on its arguments alone, so a cluster may repeat one whose worker was lost.
+    """
+    runs = len(out.events)
+    block = max(min(-(-runs // _TASKS), _MOST_BYTES // out.counts[0].nbytes), 1)
+    unsent, pending, done = iter(range(0, runs, block)), {}, 0
+    failed_at, failure = runs, None
+    with progress_bar(runs, progress) as show:
+        try:
+            while True:
+                while len(pending) < _MOST_PENDING and (first := next(unsent, runs)) < failed_at:
+                    pending[executor.submit(make_runs, first, min(block, runs - first))] = first
+                if min(pending.values(), default=runs) >= failed_at:
+                    break
+                for task in wait(pending, _POLL, FIRST_COMPLETED).done:
+                    first = pending.pop(task)
+                    if (error := task.exception()) is None:
+                        done += _copy(task.result(), out, first)
+                    elif first < failed_at:
+                        failed_at, failure = first, error
+                show(done)
+        finally:
+            for task in pending:
+                task.cancel()
+    if failure is not None:
+        raise failure
+
+
+def _copy(part: Output, out: Output, first: int) -> int:
+    for source, target in zip(part, out, strict=True):
+        target[first : first + len(source)] = source
+    return len(part.events)

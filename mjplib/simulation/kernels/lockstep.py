@@ -1,0 +1,195 @@
+"""The direct method for up to 64 runs at once, one in each *lane*.
+
+One run cannot keep a processor busy, since each event waits for the last. Different runs are
+independent, so we give all of them their next event together. Each loop over the lanes below is
+free of branches, and the compiler turns it into vector instructions. A lane that needs more than a
+plain jump (a time to record, the end of its run, a fault) raises a flag, and is then seen to alone.
+
+Every run keeps its own random stream and does the arithmetic of ``walk.py``, so the two kernels give
+the same arrays, bit for bit. All the state is one flat buffer: row r of lane k is at r + k.
+"""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
+
+from mjplib.model.inputs import MAX_COUNT
+from mjplib.simulation.distance import farthest
+from mjplib.simulation.lanes import (
+    COUNTS,
+    DUE,
+    EVENTS,
+    FIRED,
+    KNOT,
+    KNOT_TIME,
+    LANES,
+    NEXT_KNOT,
+    NOW,
+    PICK,
+    ROW,
+    RUN,
+    STREAM,
+    THEN,
+    TOTAL,
+    WAIT,
+    WORST,
+)
+from mjplib.simulation.layout import Output, Plan, Status, Walker, compiled, entry
+from mjplib.simulation.machine import bits_of, float_of, scratch
+from mjplib.simulation.streams import first_word, minus_log, to_uniform, xoshiro
+
+if TYPE_CHECKING:
+    from mjplib.simulation.kernels.assembled import (
+        BEFORE,
+        BUFFER,
+        CURVE,
+        PARAMETERS,
+        SLOPES,
+        SPECIES,
+        TABLE,
+        TRANSITIONS,
+        gaps,
+        step,
+    )
+
+GROUP = 4  # lanes in one vector; the loops cover whole groups, and ignore the lanes that are idle
+
+
+@compiled
+def advance_all(b: Any, p: Any, jumps: Any, plan: Plan, low: int, high: int) -> np.uint64:
+    """One event in each of these lanes. Returns a bit for every lane that needs seeing to."""
+    for k in range(low, high):
+        s0, s1 = bits_of(b[STREAM + k]), bits_of(b[STREAM + LANES + k])
+        s2, s3 = bits_of(b[STREAM + 2 * LANES + k]), bits_of(b[STREAM + 3 * LANES + k])
+        first, s0, s1, s2, s3 = xoshiro(s0, s1, s2, s3)
+        second, s0, s1, s2, s3 = xoshiro(s0, s1, s2, s3)
+        b[STREAM + k], b[STREAM + LANES + k] = float_of(s0), float_of(s1)
+        b[STREAM + 2 * LANES + k], b[STREAM + 3 * LANES + k] = float_of(s2), float_of(s3)
+        b[WAIT + k], b[PICK + k] = to_uniform(first), to_uniform(second)
+    for k in range(low, high):
+        b[WAIT + k] = minus_log(b[WAIT + k])
+    flags, limit = np.uint64(0), float(plan.max_events)
+    for k in range(low, high):
+        total, b[FIRED + k], in_range = step(b, k, p, jumps, plan.size, b[PICK + k])
+        now, events = b[THEN + k], b[EVENTS + k] + 1.0
+        then = now + b[WAIT + k] / abs(plan.size * total)
+        b[NOW + k], b[THEN + k], b[EVENTS + k], b[TOTAL + k] = now, then, events, total
+        plain = (then <= b[DUE + k]) & (plan.size * total < np.inf) & in_range & (events <= limit)
+        flags |= np.uint64(not plain) << np.uint64(k)
+    if len(plan.knots):
+        for k in range(low, high):
+            begin = b[NOW + k] - b[KNOT_TIME + k]
+            end = min(b[THEN + k], b[NEXT_KNOT + k]) - b[KNOT_TIME + k]
+            b[WORST + k] = max(b[WORST + k], gaps(b, k, 1.0 / plan.size, begin, end))
+    return flags
+
+
+@compiled
+def aim(b: Any, k: int, plan: Plan, row: int, knot: int) -> None:
+    """Note the next time at which the lane must be seen to, and the piece of curve until then."""
+    b[ROW + k], b[KNOT + k], b[DUE + k] = row, knot, plan.times[row]
+    if len(plan.knots):
+        b[KNOT_TIME + k], b[NEXT_KNOT + k] = plan.knots[knot], plan.knots[knot + 1]
+        b[DUE + k] = min(b[DUE + k], b[NEXT_KNOT + k])
+        for i in range(SPECIES):
+            b[CURVE + i * LANES + k] = plan.curve[knot, i]
+            b[SLOPES + i * LANES + k] = plan.slopes[knot, i]
+
+
+@compiled
+def see_to(b: Any, k: int, plan: Plan, out: Output) -> tuple[int, bool]:
+    """Record the state that the lane has just left. Returns a status, and whether the run ended."""
+    run, row, knot = int(b[RUN + k]), int(b[ROW + k]), int(b[KNOT + k])
+    now, then, horizon = b[NOW + k], b[THEN + k], plan.times[-1]
+    if not plan.size * b[TOTAL + k] < np.inf:
+        return Status.BAD_RATE.value, True
+    while row < len(plan.times) and plan.times[row] < then:
+        for i in range(SPECIES):
+            out.counts[run, row, i] = b[BEFORE + i * LANES + k]
+        row += 1
+    if len(plan.knots):
+        gap, knot = farthest(plan, b, BEFORE + k, LANES, knot, now, min(then, horizon))
+        b[WORST + k] = max(b[WORST + k], gap)
+    if then > horizon:
+        out.events[run] = b[EVENTS + k] - 1
+        out.absorption_time[run] = now if b[TOTAL + k] == 0 else np.inf
+        if len(plan.knots):
+            out.sup_distance[run] = np.sqrt(b[WORST + k])
+        return Status.FINE.value, True
+    if b[EVENTS + k] > plan.max_events:
+        return Status.TOO_MANY_EVENTS.value, True
+    for i in range(SPECIES):
+        if not 0 <= b[COUNTS + i * LANES + k] <= MAX_COUNT:
+            return Status.BAD_JUMP.value, True
+    aim(b, k, plan, row, knot)
+    return Status.FINE.value, False
+
+
+@entry
+def advance(plan: Plan, out: Output, walker: Walker, stop_run: int, budget: int) -> int:
+    b, place = scratch(BUFFER, np.float64), walker.place[0]
+    p, jumps = scratch(PARAMETERS, np.float64), scratch(TABLE, np.float64)
+    for i in range(len(plan.parameters)):
+        p[i] = plan.parameters[i]
+    for i in range(TRANSITIONS * SPECIES):
+        jumps[i] = plan.jumps[i // SPECIES, i % SPECIES]
+    for i in range(BUFFER):
+        b[i] = walker.lanes[i]
+    if not place.begun:
+        place.waiting, place.live, place.status, place.alone = place.run, 0, 0, -1
+    live = place.live
+
+    while budget > 0:
+        while live < LANES and place.waiting < stop_run and not place.status:
+            for word in range(4):
+                bits = first_word(plan.key[word], plan.first_run + place.waiting, 0)
+                b[STREAM + word * LANES + live] = float_of(bits)
+            for i in range(SPECIES):
+                b[COUNTS + i * LANES + live] = plan.start[i]
+            b[RUN + live], b[THEN + live], b[EVENTS + live], b[WORST + live] = (
+                place.waiting,
+                0,
+                0,
+                0,
+            )
+            aim(b, live, plan, 0, 0)
+            live, place.waiting, budget = live + 1, place.waiting + 1, budget - len(plan.times) // 8
+        if not live:
+            break
+        low = place.alone // GROUP * GROUP if 0 <= place.alone < live else 0
+        high = low + GROUP if 0 <= place.alone < live else (live + GROUP - 1) // GROUP * GROUP
+        flags = advance_all(b, p, jumps, plan, low, high) & (
+            ~np.uint64(0) >> np.uint64(LANES - live)
+        )
+        budget -= high - low
+
+        ended = np.uint64(0)
+        while flags:
+            k = np.int64(trailing_zeros(flags))
+            flags &= flags - np.uint64(1)
+            status, over = see_to(b, k, plan, out)
+            ended |= np.uint64(over) << np.uint64(k)
+            if status and (not place.status or b[RUN + k] < place.faulty):
+                place.status, place.faulty, place.fired = status, b[RUN + k], b[FIRED + k]
+                place.now = b[NOW + k]
+                for i in range(SPECIES):
+                    walker.counts[i] = b[BEFORE + i * LANES + k]
+        # The last lane moves into each one that is free. After a fault, only earlier runs matter.
+        for k in range(live - 1 if ended else -1, -1, -1):
+            if ended >> np.uint64(k) & np.uint64(1) or (place.status and b[RUN + k] > place.faulty):
+                place.longest = max(place.longest, b[EVENTS + k])
+                live, place.alone = live - 1, -1
+                for row in range(0, BUFFER, LANES):
+                    b[row + k] = b[row + live]
+
+    place.live, place.begun = live, live > 0 or (place.waiting < stop_run and not place.status)
+    place.run, place.alone = place.faulty if place.status else place.waiting, -1
+    for k in range(live):
+        if b[RUN + k] < place.run:
+            # A run that may be exploding goes on alone, so that the error does not wait for 64.
+            suspect = b[EVENTS + k] > max(plan.max_events // 16, 2 * place.longest)
+            place.run, place.alone = b[RUN + k], k if suspect else -1
+    for i in range(BUFFER):
+        walker.lanes[i] = b[i]
+    return Status.FINE.value if place.begun else place.status

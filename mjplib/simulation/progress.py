@@ -1,0 +1,33 @@
+"""A progress bar that appears only once the work has taken a second."""
+
+import os
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+_PATIENCE = 1.0
+
+
+@contextmanager
+def progress_bar(runs: int, wanted: bool) -> Iterator[Callable[[float], None]]:
+    """Gives a function, to be called now and then with the number of runs that are done."""
+    bar: Any = None
+    due = time.monotonic() + _PATIENCE
+    wanted = wanted and not os.environ.get("TQDM_DISABLE")  # the notebook bar ignores this switch
+
+    def show(done: float) -> None:
+        nonlocal bar
+        if bar is not None:
+            bar.update(max(done - bar.n, 0))
+        elif wanted and time.monotonic() >= due:
+            from tqdm.auto import tqdm  # here, since in a notebook it loads the widgets
+
+            layout = "{l_bar}{bar}| {elapsed}<{remaining}"
+            bar = tqdm(desc="simulating", total=runs, initial=done, leave=False, bar_format=layout)
+
+    try:
+        yield show
+    finally:
+        if bar is not None:
+            bar.close()
