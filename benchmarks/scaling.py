@@ -45,7 +45,8 @@ def scaling() -> None:
         extra = tracemalloc.get_traced_memory()[1] - output
         tracemalloc.stop()
         print(
-            f"{name} with 10× the {change}: {factor:.1f}× the time, {extra / 1e3:.0f} kB beyond the output"
+            f"{name} with 10× the {change}: {factor:.1f}× the time, "
+            f"{extra / 1e3:.0f} kB beyond the output"
         )
 
     names = [f"X{i}" for i in range(100)]

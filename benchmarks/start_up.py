@@ -12,8 +12,8 @@ _PROGRAM = """
 import resource, sys
 from benchmarks import contenders, workloads
 contenders.prepare(sys.argv[1], workloads.WORKLOADS[sys.argv[2]])(1)
-peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-if sys.platform == "linux":  # where that figure includes the parent's
+peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+if sys.platform == "linux":  # where that figure is in kilobytes, and includes the parent's
     peak = 1024 * int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0])
 print(peak)
 """

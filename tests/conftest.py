@@ -50,6 +50,17 @@ def run_python():
     return run
 
 
+@pytest.fixture(params=["lockstep", "direct", "uniformised", "time-change"])
+def method(request):
+    """Each general kernel in turn, as the method of `simulate` that reaches it."""
+    with pytest.MonkeyPatch.context() as patch:
+        if request.param == "lockstep":
+            patch.setattr("mjplib.simulation.ensemble.suits_lockstep", lambda model: True)
+        else:
+            patch.setattr("mjplib.simulation.ensemble._LOCKSTEP_FROM", float("inf"))
+        yield request.param.replace("lockstep", "direct")
+
+
 @pytest.fixture(autouse=True)
 def close_figures():
     yield

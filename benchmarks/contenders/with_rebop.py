@@ -1,4 +1,4 @@
-"""rebop, with mass-action constants wherever the law allows: they are much quicker than formulas."""
+"""rebop, with mass-action constants wherever the law allows: they are quicker than formulas."""
 
 import numpy as np
 import rebop

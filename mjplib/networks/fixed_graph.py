@@ -134,7 +134,7 @@ def simulate_on_graph(
     [[1, 3]]
     """
     network, grid = as_network(network), time_grid(times)
-    rates = _rate(beta, "beta"), _rate(gamma, "gamma")
+    beta, gamma = _rate(beta, "beta"), _rate(gamma, "gamma")
     runs, sequence = whole_number(runs, "runs", lowest=1), seed_sequence(seed)
     seeds, nodes = _starting_nodes(network, infected), len(network.nodes)
     recorded = runs if record_nodes else 0
@@ -143,7 +143,8 @@ def simulate_on_graph(
         f"{runs:,} runs",
         "Ask for fewer runs or fewer times" + (", or drop record_nodes." if recorded else "."),
     )
-    plan = _Plan(*_adjacency(network), seeds, *rates, grid, stream_key(sequence))
+    offsets, neighbours = network._adjacency
+    plan = _Plan(offsets, neighbours, seeds, beta, gamma, grid, stream_key(sequence))
     work = _Work(
         place=np.zeros(1, _PLACE),
         state=np.zeros(nodes, np.int8),
@@ -188,13 +189,3 @@ def _starting_nodes(network: Network, infected: Iterable[Hashable] | None) -> No
     if not positions:
         raise ValueError("infected must name at least one node, or be None for one at random")
     return np.array(positions, np.int32)
-
-
-def _adjacency(network: Network) -> tuple[Integers, Nodes]:
-    """The graph in compressed sparse rows."""
-    from scipy import sparse
-
-    ends = network.edges.T.astype(np.int32)
-    entries = np.ones(ends.size, bool), (ends[::-1].ravel(), ends.ravel())
-    matrix = sparse.csr_array(entries, shape=(len(network.nodes),) * 2)
-    return matrix.indptr.astype(np.int64), matrix.indices.astype(np.int32, copy=False)

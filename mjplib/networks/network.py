@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from mjplib.model.inputs import Integers
 from mjplib.model.parser import quote
@@ -110,6 +111,14 @@ class Network:
     @cached_property
     def _positions(self) -> dict[Hashable, int]:
         return {label: position for position, label in enumerate(self.nodes)}
+
+    @cached_property
+    def _adjacency(self) -> tuple[Integers, np.ndarray]:
+        """The offsets and the neighbours of compressed sparse rows, kept for later simulations."""
+        ends = self.edges.T.astype(np.int32)
+        entries = np.ones(ends.size, bool), (ends[::-1].ravel(), ends.ravel())
+        matrix = sparse.csr_array(entries, shape=(len(self.nodes),) * 2)
+        return matrix.indptr.astype(np.int64), matrix.indices.astype(np.int32, copy=False)
 
     def __repr__(self) -> str:
         def some(count: int, noun: str) -> str:

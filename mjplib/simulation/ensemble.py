@@ -15,9 +15,9 @@ from mjplib.model.parser import quote, unknown_name
 from mjplib.model.states import Start, start_counts
 from mjplib.simulation.cache import load_kernel
 from mjplib.simulation.curve import Curve, polyline
+from mjplib.simulation.executor import run_tasks
 from mjplib.simulation.faults import explain
 from mjplib.simulation.generate import CONSTRUCTIONS, kernel_source, lockstep_source, suits_lockstep
-from mjplib.simulation.executor import run_tasks
 from mjplib.simulation.layout import Output, Plan, new_walker
 from mjplib.simulation.results import Paths, Trajectory
 from mjplib.simulation.scheduler import run_all
@@ -66,9 +66,9 @@ def simulate(
     workers : int
         How many threads to use, up to the number of processors.
     executor : concurrent.futures.Executor, optional
-        Makes the runs in blocks, each with ``workers`` threads, and gives the same arrays. For Dask,
-        pass ``client.get_executor()``. Its machines need this release of `mjplib`. Ctrl-C cancels
-        the blocks that have not begun.
+        Makes the runs in blocks, each with ``workers`` threads, and gives the same arrays. For
+        Dask, pass ``client.get_executor()``. Its machines need this release of `mjplib`. Ctrl-C
+        cancels the blocks that have not begun.
     method : {"direct", "uniformised", "time-change"}
         The construction. All three have the same law. With ``"time-change"``, one seed drives
         every size by the same Poisson processes, which `poisson_points` returns.
@@ -188,6 +188,7 @@ def make_plan(
         start=counts,
         jumps=model.jumps.astype(np.float64),
         parameters=np.array(list(model.parameters.values()), dtype=np.float64),
+        signed=any(value < 0 for value in model.parameters.values()),
         size=positive_number(size, "size"),
         times=time_grid(times),
         key=stream_key(seed),

@@ -1,7 +1,7 @@
 """Share the runs among the tasks of any `concurrent.futures.Executor`."""
 
 from collections.abc import Callable
-from concurrent.futures import FIRST_COMPLETED, Executor, wait
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 
 from mjplib.simulation.layout import Output
 from mjplib.simulation.progress import progress_bar
@@ -21,7 +21,8 @@ def run_tasks(
     """
     runs = len(out.events)
     block = max(min(-(-runs // _TASKS), _MOST_BYTES // out.counts[0].nbytes), 1)
-    unsent, pending, done = iter(range(0, runs, block)), {}, 0
+    unsent, done = iter(range(0, runs, block)), 0
+    pending: dict[Future[Output], int] = {}
     failed_at, failure = runs, None
     with progress_bar(runs, progress) as show:
         try:
@@ -45,6 +46,7 @@ def run_tasks(
 
 
 def _copy(part: Output, out: Output, first: int) -> int:
-    for source, target in zip(part, out, strict=True):
+    for name in part._fields:
+        source, target = getattr(part, name), getattr(out, name)
         target[first : first + len(source)] = source
     return len(part.events)

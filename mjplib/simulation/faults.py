@@ -16,7 +16,7 @@ def explain(model: Model, plan: Plan, status: Status, walker: Walker) -> ValueEr
     """The error for a fault, naming the transition and the state."""
     place, counts = walker.place[0], walker.counts.astype(np.int64)
     with np.errstate(all="ignore"):
-        rates = plan.size * rate_evaluator(model)(counts * (1 / plan.size))
+        rates = plan.size * rate_evaluator(model)(walker.counts * (1 / plan.size))
     run = plan.first_run + place["run"]
     where = f"in the state {describe(model, counts)} (time {place['now']:.6g}, run {run})"
 

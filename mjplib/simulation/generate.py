@@ -8,6 +8,7 @@ from importlib.resources import files
 
 from mjplib.model.definition import Model
 from mjplib.model.expression import Expression
+from mjplib.model.inputs import MAX_COUNT
 from mjplib.model.numeric import rate_code
 from mjplib.simulation.lanes import COUNTS, LANES, species_rows
 
@@ -19,6 +20,7 @@ CONSTRUCTIONS = {
 # Lockstep looks at every entry of every jump in each event, and is written out in full.
 _MOST_JUMP_ENTRIES = 120
 _MOST_STATEMENTS = 200
+_STEP_ARGUMENTS = "(b, k, p, jumps, size, u)"
 
 Code = tuple[list[str], list[str]]
 
@@ -26,7 +28,7 @@ Code = tuple[list[str], list[str]]
 def kernel_source(model: Model, method: str, loop: str = "simulation/kernels/walk.py") -> str:
     """A loop, a construction, and the model's rates, as the text of one module."""
     species, transitions = len(model.species), len(model.transitions)
-    body = _rates(model, "counts[{i}]", 1, "parameters")
+    body = _rates(model, _code(model), "counts[{i}]", 1, "parameters")
     body += [
         *(f"rates[{j}] = r{j}" for j in range(transitions)),
         "return total, valid & (size * total < np.inf)",
@@ -51,24 +53,12 @@ def lockstep_source(model: Model) -> str:
     """The lockstep loop, with one lane's event and its distance written out without loops."""
     species, transitions = len(model.species), len(model.transitions)
     rows = species_rows(species)
+    # Guarding sums against cancellation is costly, and needless while no parameter is negative.
+    # Both versions are compiled at once, so that a change of sign compiles nothing.
+    plain, guarded = (_step(model, _code(model, signed)) for signed in (False, True))
 
-    step = [*_rates(model, f"b[{COUNTS} + {{i}} + k]", LANES, "p"), "target = u * total"]
-    for i in [*range(species), "index"]:
-        choices = [
-            f"{j}.0" if i == "index" else f"jumps[{j * species + int(i)}]"
-            for j in range(transitions)
-        ]
-        step.append(f"d{i} = {choices[0]}")
-        for j in range(1, transitions):
-            step.append(f"d{i} = choose(sum{j - 1} <= target, {choices[j]}, d{i})")
-    step.append("in_range = True")
-    for i in range(species):
-        step += [
-            f"b[{rows['BEFORE'] + i * LANES} + k] = c{i}",
-            f"b[{COUNTS + i * LANES} + k] = after = c{i} + d{i}",
-            "in_range &= (after >= 0) & (after <= MAX_COUNT)",
-        ]
-    step.append("return choose(valid, total, np.nan), dindex, in_range")
+    counts = [f"b[{COUNTS + i * LANES} + k]" for i in range(species)]
+    in_range = " & ".join(f"({count} >= 0) & ({count} <= {MAX_COUNT}.0)" for count in counts)
 
     gaps = ["at_begin = at_end = 0.0"]
     for i in range(species):
@@ -87,15 +77,41 @@ def lockstep_source(model: Model) -> str:
         [
             _part("simulation/kernels/lockstep.py"),
             _constants(**sizes, **rows, PARAMETERS=len(model.parameters) + 1),
-            _function("step(b, k, p, jumps, size, u)", step),
+            _constants(SIGNS_MATTER=plain != guarded),
+            _function(f"step{_STEP_ARGUMENTS}", plain),
+            _function(f"signed_step{_STEP_ARGUMENTS}", guarded)
+            if plain != guarded
+            else "signed_step = step\n",
+            _function("in_range(b, k)", [f"return {in_range}"]),
             _function("gaps(b, k, scale, begin, end)", gaps),
         ]
     )
 
 
-def _rates(model: Model, count: str, stride: int, parameters: str) -> list[str]:
+def _step(model: Model, code: Code) -> list[str]:
+    species, transitions = len(model.species), len(model.transitions)
+    rows = species_rows(species)
+    step = [*_rates(model, code, f"b[{COUNTS} + {{i}} + k]", LANES, "p"), "target = u * total"]
+    for i in [*range(species), "index"]:
+        choices = [
+            f"{j}.0" if i == "index" else f"jumps[{j * species + int(i)}]"
+            for j in range(transitions)
+        ]
+        step.append(f"d{i} = {choices[0]}")
+        for j in range(1, transitions):
+            step.append(f"d{i} = choose(sum{j - 1} <= target, {choices[j]}, d{i})")
+    for i in range(species):
+        step += [
+            f"b[{rows['BEFORE'] + i * LANES} + k] = c{i}",
+            f"b[{COUNTS + i * LANES} + k] = c{i} + d{i}",
+        ]
+    step.append("return choose(valid, total, np.nan), dindex")
+    return step
+
+
+def _rates(model: Model, code: Code, count: str, stride: int, parameters: str) -> list[str]:
     """Statements for the rate functions r0, r1, ..., their sums, and whether they are valid."""
-    statements, results = _code(model)
+    statements, results = code
     lines = ["scale = 1.0 / size"]  # a product is much quicker than a quotient
     for i in range(len(model.species)):
         lines += [f"c{i} = {count.format(i=i * stride)}", f"x{i} = c{i} * scale"]
@@ -107,10 +123,9 @@ def _rates(model: Model, count: str, stride: int, parameters: str) -> list[str]:
     return lines
 
 
-def _code(model: Model) -> Code:
+def _code(model: Model, signed: bool = True) -> Code:
     trees = tuple(transition.tree for transition in model.transitions)
-    signed = {name for name, value in model.parameters.items() if value < 0}
-    non_negative = frozenset({*model.species, *model.parameters} - signed)
+    non_negative = frozenset([*model.species, *(() if signed else model.parameters)])
     return _cached_code(trees, model.species, tuple(model.parameters), non_negative)
 
 

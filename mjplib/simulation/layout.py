@@ -39,6 +39,7 @@ class Plan(NamedTuple):
     start: Integers
     jumps: Floats
     parameters: Floats
+    signed: bool  # whether any parameter is negative
     size: float
     times: Floats
     key: NDArray[np.uint64]

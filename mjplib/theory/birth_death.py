@@ -120,7 +120,8 @@ def extinction(
         raise ValueError(f"{model.species[i]} never dies out: it cannot fall below {counts.min()}")
     rises = counts[moves.col] > counts[moves.row]
     births, deaths = (
-        np.bincount(counts[moves.row], moves.data * which, len(counts)) for which in (rises, ~rises)
+        np.bincount(counts[moves.row], moves.data * which, len(counts)).astype(float)
+        for which in (rises, ~rises)
     )
     births[0] = 0
     if (stuck := np.flatnonzero(deaths[1:] == 0)).size:

@@ -1,6 +1,8 @@
+from concurrent.futures import ThreadPoolExecutor
+
 from mjplib import Model, catalogue, simulate
 from mjplib.simulation import cache
-from mjplib.simulation.generate import kernel_source
+from mjplib.simulation.generate import kernel_source, lockstep_source
 
 PROGRAM = """
 import mjplib
@@ -44,5 +46,20 @@ def test_new_parameters_and_sizes_need_no_new_kernel():
 
 def test_the_users_text_is_not_in_the_generated_code():
     model = Model(["Zebra"], [("Zebra ->", "quagga * Zebra * 1.2500")], {"quagga": 1})
-    source = kernel_source(model, "direct")
+    source = kernel_source(model, "direct") + lockstep_source(model)
     assert not any(text in source for text in ("Zebra", "quagga", "1.2500"))
+
+
+def test_processes_may_compile_at_once_and_one_wrong_byte_is_noticed(run_python, tmp_path):
+    def run(_=None):
+        return run_python(PROGRAM, MJPLIB_CACHE_DIR=tmp_path)
+
+    with ThreadPoolExecutor(4) as pool:
+        assert all(printed.startswith(str(expected())) for printed in pool.map(run, range(4)))
+    run()  # a race may have left a checksum behind its file, which costs one more compilation
+    assert run() == f"{expected()} loaded"
+    (path,) = tmp_path.rglob("*.nbc")
+    content = bytearray(path.read_bytes())
+    content[1000] ^= 1
+    path.write_bytes(content)
+    assert run() == f"{expected()} compiled"

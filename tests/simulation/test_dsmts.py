@@ -39,6 +39,10 @@ def failing_points(case, attempt, **options):
     transitions = [(each["change"], each["rate"]) for each in case["transitions"]]
     model = Model(list(case["species"]), transitions, case["parameters"])
     seed = [*case["id"].encode(), attempt]
+    if options.get("method") == "uniformised":
+        pilot = simulate(model, case["species"], case["times"], runs=500, seed=0).counts
+        totals = model.rates_at(pilot).sum(axis=2)
+        options["clock_rate"] = totals.max() + 2 * np.ptp(totals, axis=0).max() + 1
     paths = simulate(
         model, case["species"], case["times"], runs=RUNS, seed=seed, workers=2, **options
     )
@@ -65,16 +69,8 @@ def confirmed_failures(case, **options):
 
 
 @pytest.mark.parametrize("name", CASES)
-def test_case(testdata, name):
-    assert not confirmed_failures(load(testdata, name))
-
-
-@pytest.mark.parametrize("name", ["dsmts-001-01", "dsmts-002-01", "dsmts-003-01", "dsmts-004-01"])
-@pytest.mark.parametrize(
-    "options", [{"method": "time-change"}, {"method": "uniformised", "clock_rate": 80}], ids=str
-)
-def test_the_other_constructions(testdata, name, options):
-    assert not confirmed_failures(load(testdata, name), **options)
+def test_case(testdata, name, method):
+    assert not confirmed_failures(load(testdata, name), method=method)
 
 
 def test_the_rule_catches_a_rate_that_is_one_percent_off(testdata):

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from mjplib import Model, poisson_points, simulate_jumps
-from mjplib.simulation.streams import random_word, scramble
+from mjplib.simulation.streams import minus_log, random_word, scramble, to_uniform
 
 
 def test_the_generators_give_their_published_outputs():
@@ -27,3 +27,16 @@ def test_every_size_reads_the_same_poisson_processes(size):
 def test_too_many_points_are_refused():
     with pytest.raises(ValueError, match="memory"):
         poisson_points(1e18, seed=1)
+
+
+def test_the_logarithm_is_right_to_a_few_roundings():
+    apply = numba.njit(lambda xs: np.array([minus_log(x) for x in xs]))
+    random = np.random.default_rng(1)
+    small = np.geomspace(2.0**-53, 0.5, 100_000)
+    x = np.r_[random.random(100_000), small, 1 - small, np.sqrt(0.5) + np.arange(-3, 4) * 2.0**-53]
+    assert apply(x) == pytest.approx(-np.log(x), rel=1e-15, abs=0)
+
+
+def test_a_uniform_variable_is_never_0_or_1():
+    convert = numba.njit(lambda word: to_uniform(word))
+    assert [convert(np.uint64(word)) for word in (0, 2**64 - 1)] == [2.0**-53, 1 - 2.0**-53]

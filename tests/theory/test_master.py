@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from scipy import special, stats
 
@@ -88,8 +88,7 @@ JUMPS = st.tuples(st.integers(-2, 2), st.integers(-2, 2)).filter(any)
 TRANSITIONS = st.tuples(JUMPS, st.floats(0.2, 2), st.floats(0, 2), st.floats(0, 2))
 
 
-@pytest.mark.parametrize("method", ["direct", "uniformised", "time-change"])
-@settings(max_examples=20)
+@settings(max_examples=20, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(st.lists(TRANSITIONS, min_size=3, max_size=3), st.sampled_from([2, 3, 5]))
 def test_the_simulator_agrees_on_random_models(method, drawn, size):
     # All the models have one form, and so share one kernel. Each keeps its counts in 0 to 6.

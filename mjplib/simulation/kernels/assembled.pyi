@@ -19,10 +19,14 @@ BEFORE: int
 CURVE: int
 SLOPES: int
 
-# Makes lane k jump. Returns the total rate (NaN if one is bad), the transition, and whether counts are valid.
-def step(
-    b: Any, k: int, p: Any, jumps: Any, size: float, u: float
-) -> tuple[float, float, bool]: ...
+# Makes lane k jump. Returns the total rate (NaN if one is bad) and the transition.
+def step(b: Any, k: int, p: Any, jumps: Any, size: float, u: float) -> tuple[float, float]: ...
+
+# The same, where a parameter may be negative; and whether that makes any difference.
+signed_step = step
+SIGNS_MATTER: bool
+
+def in_range(b: Any, k: int) -> bool: ...
 
 # The larger squared distance from the curve, at two times since the last knot.
 def gaps(b: Any, k: int, scale: float, begin: float, end: float) -> float: ...

@@ -5,8 +5,8 @@ independent, so we give all of them their next event together. Each loop over th
 free of branches, and the compiler turns it into vector instructions. A lane that needs more than a
 plain jump (a time to record, the end of its run, a fault) raises a flag, and is then seen to alone.
 
-Every run keeps its own random stream and does the arithmetic of ``walk.py``, so the two kernels give
-the same arrays, bit for bit. All the state is one flat buffer: row r of lane k is at r + k.
+Every run keeps its own random stream and does the arithmetic of ``walk.py``, so the two kernels
+give the same arrays, bit for bit. All the state is one flat buffer: row r of lane k is at r + k.
 """
 
 from typing import TYPE_CHECKING, Any
@@ -14,7 +14,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from mjplib.model.inputs import MAX_COUNT
 from mjplib.simulation.distance import farthest
 from mjplib.simulation.lanes import (
     COUNTS,
@@ -45,11 +44,14 @@ if TYPE_CHECKING:
         BUFFER,
         CURVE,
         PARAMETERS,
+        SIGNS_MATTER,
         SLOPES,
         SPECIES,
         TABLE,
         TRANSITIONS,
         gaps,
+        in_range,
+        signed_step,
         step,
     )
 
@@ -70,12 +72,19 @@ def advance_all(b: Any, p: Any, jumps: Any, plan: Plan, low: int, high: int) -> 
     for k in range(low, high):
         b[WAIT + k] = minus_log(b[WAIT + k])
     flags, limit = np.uint64(0), float(plan.max_events)
+    if SIGNS_MATTER and plan.signed:
+        for k in range(low, high):
+            b[TOTAL + k], b[FIRED + k] = signed_step(b, k, p, jumps, plan.size, b[PICK + k])
+    else:
+        for k in range(low, high):
+            b[TOTAL + k], b[FIRED + k] = step(b, k, p, jumps, plan.size, b[PICK + k])
     for k in range(low, high):
-        total, b[FIRED + k], in_range = step(b, k, p, jumps, plan.size, b[PICK + k])
-        now, events = b[THEN + k], b[EVENTS + k] + 1.0
+        total, now, events = b[TOTAL + k], b[THEN + k], b[EVENTS + k] + 1.0
         then = now + b[WAIT + k] / abs(plan.size * total)
-        b[NOW + k], b[THEN + k], b[EVENTS + k], b[TOTAL + k] = now, then, events, total
-        plain = (then <= b[DUE + k]) & (plan.size * total < np.inf) & in_range & (events <= limit)
+        b[NOW + k], b[THEN + k], b[EVENTS + k] = now, then, events
+        plain = (
+            (then <= b[DUE + k]) & (plan.size * total < np.inf) & in_range(b, k) & (events <= limit)
+        )
         flags |= np.uint64(not plain) << np.uint64(k)
     if len(plan.knots):
         for k in range(low, high):
@@ -119,9 +128,8 @@ def see_to(b: Any, k: int, plan: Plan, out: Output) -> tuple[int, bool]:
         return Status.FINE.value, True
     if b[EVENTS + k] > plan.max_events:
         return Status.TOO_MANY_EVENTS.value, True
-    for i in range(SPECIES):
-        if not 0 <= b[COUNTS + i * LANES + k] <= MAX_COUNT:
-            return Status.BAD_JUMP.value, True
+    if not in_range(b, k):
+        return Status.BAD_JUMP.value, True
     aim(b, k, plan, row, knot)
     return Status.FINE.value, False
 
@@ -166,7 +174,7 @@ def advance(plan: Plan, out: Output, walker: Walker, stop_run: int, budget: int)
 
         ended = np.uint64(0)
         while flags:
-            k = np.int64(trailing_zeros(flags))
+            k = int(np.int64(trailing_zeros(flags)))
             flags &= flags - np.uint64(1)
             status, over = see_to(b, k, plan, out)
             ended |= np.uint64(over) << np.uint64(k)

@@ -19,10 +19,10 @@ if TYPE_CHECKING:
     from mjplib.simulation.kernels.assembled import (
         SPECIES,
         TRANSITIONS,
-        try_jump,
         begin_run,
         fill_rates,
         next_event,
+        try_jump,
     )
 
 
