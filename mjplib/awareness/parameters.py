@@ -17,8 +17,8 @@ class Awareness:
     r"""The rates of the epidemic, of the efforts and of the signal (Kontorovsky, Section 4.1).
 
     An effort :math:`a` multiplies a person's risk by :math:`e^{-a}`. With a share :math:`I`
-    infected and a mean effort :math:`m`, the signal obeys
-    :math:`W' = W [\rho I + \sigma (c - m) + \eta (c - W)]`, where :math:`c = a^* + \delta`.
+    infected and a mean effort :math:`m`, the signal :math:`W` grows at the relative rate
+    :math:`\rho I + \sigma (c - m) + \eta (c - W)`, where :math:`c = a^* + \delta`.
 
     Parameters
     ----------

@@ -11,7 +11,7 @@ from mjplib.simulation.results import Trajectory
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Martingale:
-    r"""The martingale :math:`M(t) = X(t) - X(0) - \int_0^t F(X(s)) \, ds` along one path.
+    r"""The martingale :math:`M`, which is :math:`X - X(0) - \int F(X)`, along one path.
 
     Each jump appears twice, just before and just after, so straight lines between the entries give
     the path exactly.

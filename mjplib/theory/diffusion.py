@@ -56,7 +56,7 @@ def diffusion_approximation(
     step: float | None = None,
     max_steps: int = MAX_STEPS,
 ) -> DiffusionPaths:
-    r"""Simulate :math:`dY = F(Y) dt + \sum_\ell \ell \sqrt{f_\ell(Y) / n} \, dB_\ell`.
+    r"""Simulate the diffusion with the drift :math:`F` and the diffusion matrix :math:`G / n`.
 
     The start is in counts, as for `simulate`. Unlike there, a run depends on how many are made.
 
