@@ -59,7 +59,8 @@ def test_importing_loads_no_plotting_and_no_notebook(run_python):
 
 def test_the_conda_environment_matches_the_package(root, project):
     *conda, pip = yaml.safe_load((root / "environment.yml").read_text())["dependencies"]
-    needed = {*project["dependencies"], *project["optional-dependencies"]["book"]}
+    extras = project["optional-dependencies"]
+    needed = {*project["dependencies"], *extras["book"], *extras["lab"]}
     assert {*conda, *pip["pip"]} == needed | {"python" + project["requires-python"], "pip", "-e ."}
 
 
