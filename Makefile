@@ -1,8 +1,11 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
+PDF := from-jumps-to-flows
+TEX_PACKAGES := latexmk texlive-xetex texlive-latex-extra texlive-latex-recommended \
+	texlive-fonts-recommended fonts-freefont-otf fonts-dejavu tex-gyre
 
-.PHONY: book chapter test lint budget pins clean assignments grade
+.PHONY: book chapter lab pdf tex test lint budget pins clean assignments grade
 
 # --all rereads every page, so an old warning cannot hide. Executed chapters stay cached.
 book: $(READY)
@@ -11,6 +14,22 @@ book: $(READY)
 # A draft for authors, in which one chapter runs: make chapter NAME=kurtz
 chapter: $(READY)
 	BOOK_ONLY=$(or $(NAME),index) $(BIN)/jupyter-book build . --all --nitpick --quiet
+
+# The settings in _jupyter open a chapter as a notebook. The user's own are left as they are.
+lab: $(READY)
+	JUPYTER_CONFIG_PATH="$(CURDIR)/_jupyter" $(BIN)/jupyter-lab $(LAB_OPTIONS)
+
+pdf: tex $(READY)
+	$(BIN)/jupyter-book build . --builder latex --all --warningiserror --nitpick --keep-going
+	cd _build/latex && latexmk -xelatex -silent -halt-on-error $(PDF).tex
+	cp _build/latex/$(PDF).pdf _build/
+	@echo "The book is in _build/$(PDF).pdf"
+
+# Asked first, so that nobody waits for the chapters to run and then learns that TeX is missing.
+tex:
+	@command -v xelatex >/dev/null && command -v latexmk >/dev/null || { \
+		echo "make pdf needs TeX, with xelatex and latexmk. On Debian or Ubuntu:"; \
+		echo "  sudo apt-get install $(TEX_PACKAGES)"; exit 1; } >&2
 
 assignments: $(READY)
 	$(BIN)/python -m assignments release

@@ -14,6 +14,12 @@ parse:
 
 bibtex_bibfiles: [chapters/references.bib]
 
+latex:
+  latex_engine: xelatex
+  use_jupyterbook_latex: false
+  latex_documents:
+    targetname: from-jumps-to-flows.tex
+
 sphinx:
   extra_extensions:
     - sphinx.ext.autodoc
@@ -23,8 +29,11 @@ sphinx:
     - sphinx-mathjax-offline
   local_extensions:
     book_assignments: _ext
+    book_binder: _ext
     book_execution: _ext
+    book_notebooks: _ext
     book_offline: _ext
+    book_pdf: _ext
     book_report: _ext
   config:
     language: en
@@ -42,8 +51,32 @@ sphinx:
     bibtex_default_style: plain
     math_eqref_format: "({number})"
     nb_execution_show_tb: true
+    nb_merge_streams: true
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
+    latex_additional_files: [_latex/jumpsbook.sty]
+    latex_domain_indices: false
+    latex_elements:
+      papersize: a4paper
+      pointsize: 11pt
+      extraclassoptions: openany
+      fncychap: ""
+      # A figure stays under the code that draws it.
+      figure_align: H
+      # The checks and the code print Greek letters, subscripts and brackets, which these fonts have.
+      fontpkg: |
+        \setmainfont{FreeSerif}[Extension=.otf, UprightFont=*, ItalicFont=*Italic,
+          BoldFont=*Bold, BoldItalicFont=*BoldItalic]
+        \setsansfont{FreeSans}[Extension=.otf, UprightFont=*, ItalicFont=*Oblique,
+          BoldFont=*Bold, BoldItalicFont=*BoldOblique]
+        \setmonofont{DejaVu Sans Mono}[Scale=0.82]
+      fvset: \fvset{fontsize=\footnotesize}
+      sphinxsetup: >-
+        hmargin=2.4cm, vmargin=2.6cm, verbatimforcewraps, verbatimhintsturnover=false,
+        pre_border-width=0pt
+      preamble: \usepackage{jumpsbook}
+      makeindex: ""
+      printindex: ""
     html_static_path: [_static]
     html_favicon: _static/icon.svg
     html_theme_options:
