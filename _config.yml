@@ -41,7 +41,7 @@ sphinx:
     autodoc_typehints: none
     autodoc_preserve_defaults: true
     default_role: code
-    napoleon_use_ivar: true
+    napoleon_custom_sections: [[Attributes, params_style]]
     napoleon_use_rtype: false
     # Docstrings give types and shapes in words, and most have no page to link to.
     nitpick_ignore_regex:

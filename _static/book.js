@@ -9,3 +9,16 @@ function revealTarget() {
 }
 addEventListener("load", revealTarget);
 addEventListener("hashchange", revealTarget);
+
+// A browser may break a line between a formula and its full stop, unless they share a span.
+addEventListener("DOMContentLoaded", () => {
+  for (const formula of document.querySelectorAll("span.math")) {
+    const after = formula.nextSibling;
+    if (after?.nodeType === Node.TEXT_NODE && /^[.,;:?)]/.test(after.data)) {
+      const together = Object.assign(document.createElement("span"), { className: "mjp-together" });
+      after.splitText(1);
+      formula.before(together);
+      together.append(formula, after);
+    }
+  }
+});

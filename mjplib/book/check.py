@@ -6,6 +6,7 @@ mistake that the same data must reject. Statistical checks require one, to show 
 They all work at one level: a true claim fails with probability 0.00001, about 4.4 standard errors.
 """
 
+import re
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ import sympy
 from numpy.typing import ArrayLike
 from scipy import stats
 from sympy.core.assumptions import check_assumptions
+from sympy.printing.pretty.pretty_symbology import pretty_symbol
 
 from mjplib.book import judging, significance
 from mjplib.book.judging import LEVEL, Control, Finding
@@ -32,6 +34,7 @@ def identity(
 
     def words(expressions: list[sympy.Expr]) -> str:
         text = ", ".join(map(str, expressions)).replace("**", "^").replace("*", " ")
+        text = re.sub(r"[^\W\d]\w*", lambda name: pretty_symbol(name[0]), text)
         return text if len(text) <= 60 else "the formula stated"
 
     found = entries(derived)

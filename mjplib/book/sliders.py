@@ -93,11 +93,18 @@ def _show_frames(
 def _show_widget(
     frame: Callable[[int], bytes], words: list[str], first: int, label: str, alt: str
 ) -> None:
-    import ipywidgets
-    from IPython.display import display
+    from IPython.display import Image, display
 
-    # Drawn here and not in a callback, where an error would not stop the cell.
-    picture = ipywidgets.Image(value=frame(first), tooltip=alt, layout={"max_width": "700px"})
+    try:
+        import ipywidgets
+    except ImportError:
+        display(Image(frame(first), width=700, alt=alt))
+        print(f"Here {label} = {words[first]}. Install ipywidgets to get a slider.")
+        return
+
+    # Drawn here and not in a callback, where an error would not stop the cell. It has no tooltip,
+    # with which JupyterLab fails to show an image.
+    picture = ipywidgets.Image(value=frame(first), layout={"max_width": "700px"})
     control = ipywidgets.SelectionSlider(
         options=[(word, index) for index, word in enumerate(words)],
         value=first,

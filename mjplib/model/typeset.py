@@ -84,7 +84,7 @@ def _number(value: float) -> str:
 
 def _name(name: str) -> str:
     parts = re.fullmatch(r"([^_0-9]+)(?:_?([0-9]+)|_([^_]+))?", name)
-    if not parts:
+    if not parts or (parts[3] and len(parts[1]) > 1 and parts[1].lower() not in greek_letters_set):
         return r"\mathrm{" + name.replace("_", r"\_") + "}"
     stem, subscript = parts[1], parts[2] or parts[3]
     if stem.lower() in greek_letters_set and stem[1:].islower():

@@ -122,7 +122,10 @@ class Paths:
             for line in lines[:1]:
                 line.set_label(name)
             if edges is not None:
-                label = f"{name}, {band:.0%} of runs"
+                # A band needs an entry of its own only if no line names its colour, or once to say
+                # what the bands are.
+                named = len(shown) and name != next(reversed(chosen))
+                label = None if named else f"{name}, {band:.0%} of runs"
                 ax.fill_between(
                     self.times, *edges[:, :, i], color=colour, alpha=0.2, linewidth=0, label=label
                 )

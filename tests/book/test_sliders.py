@@ -1,3 +1,5 @@
+import sys
+
 import IPython.display
 import matplotlib.pyplot as plt
 import pytest
@@ -42,3 +44,10 @@ def test_an_error_in_any_frame_fails_the_build(shown, monkeypatch):
     monkeypatch.setenv("MJPLIB_STATIC", "1")
     with pytest.raises(ZeroDivisionError):
         slider(draw, [1, 0], label="n", alt="Bars.")
+
+
+def test_without_ipywidgets_there_is_a_still_picture(shown, monkeypatch, capsys):
+    monkeypatch.setitem(sys.modules, "ipywidgets", None)
+    slider(draw, [1, 2, 3], start=2, label="n", alt="Bars.")
+    assert shown[0].data.startswith(b"\x89PNG")
+    assert "n = 2. Install ipywidgets" in capsys.readouterr().out

@@ -22,3 +22,9 @@ from mjplib.model.typeset import formula
 def test_a_rate_is_shown_as_it_was_written(rate, latex):
     shown = formula(parse_rate(rate, ["S", "I", "beta"]))
     assert shown.replace(r"\left", "").replace(r"\right", "") == latex
+
+
+def test_a_name_of_two_words_has_no_subscript():
+    names = ["mean_degree", "k_on", "beta_S"]
+    shown = [formula(parse_rate(name, names)) for name in names]
+    assert shown == [r"\mathrm{mean\_degree}", r"k_{\mathrm{on}}", r"\beta_{S}"]

@@ -52,7 +52,8 @@ def test_a_page_works_offline(visit, page_name, width):
         too_wide = page.evaluate("""[...document.querySelectorAll('.math mjx-math')]
             .filter(formula => !formula.closest('table, .cell_output'))
             .filter(formula => formula.getBoundingClientRect().right
-                > formula.closest('div.math, p, li, dd, article').getBoundingClientRect().right + 2)
+                > formula.closest('div.math > mjx-container, div.math, p, li, dd, article')
+                    .getBoundingClientRect().right + 2)
             .map(formula => formula.parentElement.textContent)""")
         assert too_wide == []
 
