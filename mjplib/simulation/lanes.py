@@ -1,6 +1,6 @@
 """The rows of the lockstep kernel's buffer. Each has one float for each lane."""
 
-LANES = 64
+LANES = 64  # one bit each, in a word of flags
 
 (
     RUN,
@@ -13,12 +13,13 @@ LANES = 64
     FIRED,  # the last transition
     WAIT,  # the two random numbers of an event
     PICK,
+    POWER,  # of two, while a logarithm is half done
     WORST,  # the largest squared distance from the curve so far
     KNOT,  # the current piece of the curve, and the times at its ends
     KNOT_TIME,
     NEXT_KNOT,
     STREAM,  # four rows, which hold the bits of the generator
-) = range(0, 15 * LANES, LANES)
+) = range(0, 16 * LANES, LANES)
 COUNTS = STREAM + 4 * LANES
 
 

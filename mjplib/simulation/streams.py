@@ -88,22 +88,32 @@ def to_uniform(word: np.uint64) -> float:
 
 
 @compiled
-def minus_log(x: float) -> float:
-    """−log x for a positive normal x, to a few roundings, in operations that all vectorise.
+def split_log(x: float) -> tuple[float, float]:
+    """k and s such that log x = k log 2 + 2 artanh s, for a positive normal x.
 
-    Write x = 2^k m with m in [√½, √2). Then log m = 2 artanh(s), where s = (m − 1)/(m + 1) is below
-    0.18 in size, and ten terms of the series suffice.
+    Write x = 2^k m with m in [√½, √2). Then s = (m − 1)/(m + 1), which is below 0.18 in size.
     """
     shifted = bits_of(x) + (_ONE - _ROOT_HALF)
-    k = float_of(shifted >> _u(52) | _TWO_TO_52) - (2.0**52 + 1023)
     m = float_of((shifted & _FRACTION) + _ROOT_HALF)
-    s = (m - 1) / (m + 1)
+    return float_of(shifted >> _u(52) | _TWO_TO_52) - (2.0**52 + 1023), (m - 1) / (m + 1)
+
+
+@compiled
+def finish_log(k: float, s: float) -> float:
+    """−log x from the two parts of `split_log`. Ten terms of the series suffice."""
     z = s * s
     z2 = z * z
-    even, odd = 2 / 17, 2 / 19  # two short chains of terms are quicker than one long one
+    even, odd = -2 / 17, -2 / 19  # two short chains of terms are quicker than one long one
     for power in range(13, 0, -4):
-        even, odd = multiply_add(even, z2, 2 / power), multiply_add(odd, z2, 2 / (power + 2))
-    return -multiply_add(s, multiply_add(odd, z, even), k * _LOG_2)
+        even, odd = multiply_add(even, z2, -2 / power), multiply_add(odd, z2, -2 / (power + 2))
+    return multiply_add(s, multiply_add(odd, z, even), k * -_LOG_2)
+
+
+@compiled
+def minus_log(x: float) -> float:
+    """−log x to a few roundings, in operations that all vectorise."""
+    k, s = split_log(x)
+    return finish_log(k, s)
 
 
 @compiled

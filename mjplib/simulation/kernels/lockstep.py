@@ -26,6 +26,7 @@ from mjplib.simulation.lanes import (
     NEXT_KNOT,
     NOW,
     PICK,
+    POWER,
     ROW,
     RUN,
     STREAM,
@@ -36,7 +37,7 @@ from mjplib.simulation.lanes import (
 )
 from mjplib.simulation.layout import Output, Plan, Status, Walker, compiled, entry
 from mjplib.simulation.machine import bits_of, float_of, scratch
-from mjplib.simulation.streams import first_word, minus_log, to_uniform, xoshiro
+from mjplib.simulation.streams import finish_log, first_word, split_log, to_uniform, xoshiro
 
 if TYPE_CHECKING:
     from mjplib.simulation.kernels.assembled import (
@@ -61,6 +62,7 @@ GROUP = 4  # lanes in one vector; the loops cover whole groups, and ignore the l
 @compiled
 def advance_all(b: Any, p: Any, jumps: Any, plan: Plan, low: int, high: int) -> np.uint64:
     """One event in each of these lanes. Returns a bit for every lane that needs seeing to."""
+    # Several short loops beat one long one: the processor can overlap more of their iterations.
     for k in range(low, high):
         s0, s1 = bits_of(b[STREAM + k]), bits_of(b[STREAM + LANES + k])
         s2, s3 = bits_of(b[STREAM + 2 * LANES + k]), bits_of(b[STREAM + 3 * LANES + k])
@@ -70,7 +72,9 @@ def advance_all(b: Any, p: Any, jumps: Any, plan: Plan, low: int, high: int) -> 
         b[STREAM + 2 * LANES + k], b[STREAM + 3 * LANES + k] = float_of(s2), float_of(s3)
         b[WAIT + k], b[PICK + k] = to_uniform(first), to_uniform(second)
     for k in range(low, high):
-        b[WAIT + k] = minus_log(b[WAIT + k])
+        b[POWER + k], b[WAIT + k] = split_log(b[WAIT + k])
+    for k in range(low, high):
+        b[WAIT + k] = finish_log(b[POWER + k], b[WAIT + k])
     flags, limit = np.uint64(0), float(plan.max_events)
     if SIGNS_MATTER and plan.signed:
         for k in range(low, high):
@@ -97,7 +101,7 @@ def advance_all(b: Any, p: Any, jumps: Any, plan: Plan, low: int, high: int) -> 
 @compiled
 def aim(b: Any, k: int, plan: Plan, row: int, knot: int) -> None:
     """Note the next time at which the lane must be seen to, and the piece of curve until then."""
-    b[ROW + k], b[KNOT + k], b[DUE + k] = row, knot, plan.times[row]
+    b[ROW + k], b[KNOT + k], b[DUE + k] = row, knot, plan.times[np.uint64(row)]
     if len(plan.knots):
         b[KNOT_TIME + k], b[NEXT_KNOT + k] = plan.knots[knot], plan.knots[knot + 1]
         b[DUE + k] = min(b[DUE + k], b[NEXT_KNOT + k])
@@ -113,9 +117,9 @@ def see_to(b: Any, k: int, plan: Plan, out: Output) -> tuple[int, bool]:
     now, then, horizon = b[NOW + k], b[THEN + k], plan.times[-1]
     if not plan.size * b[TOTAL + k] < np.inf:
         return Status.BAD_RATE.value, True
-    while row < len(plan.times) and plan.times[row] < then:
+    while row < len(plan.times) and plan.times[np.uint64(row)] < then:
         for i in range(SPECIES):
-            out.counts[run, row, i] = b[BEFORE + i * LANES + k]
+            out.counts[np.uint64(run), np.uint64(row), i] = b[BEFORE + i * LANES + k]
         row += 1
     if len(plan.knots):
         gap, knot = farthest(plan, b, BEFORE + k, LANES, knot, now, min(then, horizon))
@@ -167,9 +171,7 @@ def advance(plan: Plan, out: Output, walker: Walker, stop_run: int, budget: int)
             break
         low = place.alone // GROUP * GROUP if 0 <= place.alone < live else 0
         high = low + GROUP if 0 <= place.alone < live else (live + GROUP - 1) // GROUP * GROUP
-        flags = advance_all(b, p, jumps, plan, low, high) & (
-            ~np.uint64(0) >> np.uint64(LANES - live)
-        )
+        flags = advance_all(b, p, jumps, plan, low, high) & (~np.uint64(0) >> np.uint64(64 - live))
         budget -= high - low
 
         ended = np.uint64(0)
