@@ -6,6 +6,7 @@ dependencies:
   - ipywidgets>=8
   - jupyterlab>=4
   - matplotlib>=3.8
+  - mpmath>=1.3
   - numba>=0.60
   - numpy>=1.26
   - psutil>=5.9

@@ -69,6 +69,9 @@ def real_jacobian(vector: sympy.Matrix, variables: tuple[sympy.Symbol, ...]) -> 
     """The Jacobian, with every symbol taken as real so that ``abs`` has a derivative."""
     real = {s: sympy.Dummy(real=True) for s in {*vector.free_symbols, *variables}}
     jacobian = vector.xreplace(real).jacobian([real[variable] for variable in variables])
+    # The derivative of X^h comes as h X^h / X, which has no value at 0.
+    if any(not power.exp.is_number for power in jacobian.atoms(sympy.Pow)):
+        jacobian = jacobian.applyfunc(lambda entry: sympy.powsimp(entry, deep=True, combine="exp"))
     return jacobian.xreplace({dummy: symbol for symbol, dummy in real.items()})
 
 

@@ -110,7 +110,7 @@ def solve_limit(classes: DegreeClasses, until: float) -> Any:
     first = np.r_[0, classes.infected / classes.size]
     return solve_ivp(
         lambda _, state: slopes(classes, state),
-        (0, until or 1),
+        (0, max(until, 1e-6)),
         first,
         method="DOP853",
         rtol=1e-11,

@@ -31,11 +31,25 @@ class Extinction:
         The count at time 0.
     births, deaths : array
         The rates of a step up and of a step down. Both are 0 at the count 0.
+    cut_off : float
+        The rate of the birth that ``max_counts`` prevents, or 0.
     """
 
     start: int
     births: Floats
     deaths: Floats
+    cut_off: float
+
+    @property
+    def lost(self) -> float:
+        """The chance that a birth is prevented. If it is not tiny, raise ``max_counts``."""
+        if not (self.cut_off and self.start):
+            return 0.0
+        up, down = self._log_rates
+        up[-1] = np.log(self.cut_off)
+        # One over the chance of reaching 0 before k + 1 is 1 + (b_k / d_k) × that for k − 1.
+        odds = _recurrence(np.zeros(len(up) + 1), np.r_[-np.inf, up - down])
+        return float(np.prod(-np.expm1(-odds[self.start :])))
 
     @cached_property
     def log_mean_times(self) -> Floats:
@@ -128,7 +142,9 @@ def extinction(
         raise ValueError(
             f"{model.species[i]} may never die out: it cannot fall from {stuck[0] + 1}"
         )
-    return Extinction(start=int(first[i]), births=births, deaths=deaths)
+    return Extinction(
+        start=int(first[i]), births=births, deaths=deaths, cut_off=float(rates[:, [-1]].sum())
+    )
 
 
 @numba.njit

@@ -60,8 +60,9 @@ def diffusion_approximation(
 
     The start is in counts, as for `simulate`. Unlike there, a run depends on how many are made.
 
-    **At the boundary.** A step that would make a density negative is cut short where the first
-    density reaches 0, so totals that the jumps conserve stay conserved. A rate that is negative or
+    **At the boundary.** If a step would make a density negative, the transitions that lower it are
+    cut short so that it lands on 0. Totals that the jumps conserve stay conserved.
+    A rate that is negative or
     NaN, where the noise has left the model's domain, counts as 0. So a state with no rate absorbs,
     and any other boundary reflects.
 
@@ -103,14 +104,31 @@ def diffusion_approximation(
                 )
             with np.errstate(all="ignore"):
                 mean = rates(states) * (stretch / steps)
-                move = (mean + np.sqrt(mean / size) * random.standard_normal(mean.shape)) @ jumps
-                room = np.where(states + move < 0, states / -move, 1)
-                share = room.min(axis=1, keepdims=True)
-                states = np.where((room == share) & (room < 1), 0, states + share * move).clip(0)
+                amounts = mean + np.sqrt(mean / size) * random.standard_normal(mean.shape)
+                moved = states + amounts @ jumps
+                if (outside := (moved < 0).any(axis=1)).any():
+                    moved[outside] = _cut_short(states[outside], amounts[outside], jumps)
+                states = moved
             if not np.isfinite(states).all():
                 raise ValueError(f"a rate became infinite before time {grid[row]:g}")
         densities[:, row] = states
     return DiffusionPaths(model=model, size=size, times=grid, densities=densities, step=step)
+
+
+def _cut_short(states: Floats, amounts: Floats, jumps: Floats) -> Floats:
+    """The new states, with less of each transition that would overdraw a species."""
+    for _ in jumps.T:  # one species' cut may overdraw another
+        changes = amounts[:, :, None] * jumps
+        gains, losses = changes.clip(0).sum(axis=1), -changes.clip(None, 0).sum(axis=1)
+        shares = np.where(states + gains < losses, (states + gains) / losses, 1)
+        if (shares > 1 - 1e-12).all():
+            break
+        amounts = amounts * np.where(changes < 0, shares[:, None], 1).min(axis=2)
+    # Whatever is still overdrawn, round a cycle of empty species, shortens the whole step.
+    move, rounding = amounts @ jumps, 1e-12 * (abs(amounts) @ abs(jumps))
+    room = np.where(states + move < -rounding, states / -move, 1)
+    moved = states + room.min(axis=1, keepdims=True) * move
+    return np.where(moved > rounding, moved, 0)
 
 
 def _speed(rates: Callable[[Floats], Floats], jumps: Floats, state: Floats, size: float) -> float:

@@ -3,17 +3,16 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
+import mpmath
 import sympy
 
 from mjplib.model.definition import Model
 from mjplib.model.expression import comparisons
 from mjplib.model.states import Start, require_model, start_densities
 from mjplib.theory.deadline import deadline
+from mjplib.theory.zeros import DIGITS, NEGLIGIBLE, Point, zeros
 
 MAX_SECONDS = 20.0
-Point = dict[sympy.Symbol, sympy.Expr]
-_ROUNDING = 1e-10
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,6 +51,10 @@ def equilibria(
 ) -> list[Equilibrium]:
     """Solve :math:`F(x) = 0` for general parameters, and judge stability at the model's own.
 
+    If the drift is a ratio of polynomials, no isolated equilibrium is missed. Those that need more
+    than square roots come as numbers, for the model's parameters. With any other drift, a warning
+    says that the list may be incomplete.
+
     Parameters
     ----------
     start : dict or list, optional
@@ -75,8 +78,12 @@ def equilibria(
         directions = directions[: directions.rank(), :].T
         jacobian = directions.pinv() * model.jacobian * directions
         for point in solve(model, [*model.drift, *totals], species):
-            there = sympy.ImmutableMatrix(jacobian.subs(point).applyfunc(sympy.factor))
             state = sympy.Matrix([point[symbol] for symbol in species])
+            there = sympy.ImmutableMatrix(jacobian.subs(point))
+            if state.has(sympy.Float):
+                there = there.subs(values).evalf(DIGITS)
+            else:
+                there = there.applyfunc(sympy.factor)
             found.append(
                 Equilibrium(
                     state=dict(zip(model.species, state, strict=True)),
@@ -117,12 +124,7 @@ def solve(
     for transition in model.transitions:
         if comparisons(transition.tree):
             raise ValueError(f"transition {transition} switches, so the drift has no derivative")
-    equations = [each for each in map(sympy.factor, equations) if each != 0]
-    try:
-        solutions = sympy.solve(equations, list(unknowns), dict=True) if equations else [{}]
-    except NotImplementedError:
-        raise ValueError("SymPy finds no formula for the equilibria of this model") from None
-    return [{x: sympy.factor(each.get(x, x)) for x in unknowns} for each in solutions]
+    return zeros(equations, unknowns, parameter_values(model))
 
 
 def eigenvalues(matrix: sympy.Matrix) -> list[sympy.Expr]:
@@ -135,16 +137,16 @@ def eigenvalues(matrix: sympy.Matrix) -> list[sympy.Expr]:
 def is_feasible(state: sympy.Matrix) -> bool | None:
     if state.free_symbols:
         return None
-    if not all(entry.is_finite for entry in state.evalf()):
-        return False
-    point = np.array(state.evalf(), dtype=complex)
-    slack = _ROUNDING * abs(point).max(initial=0)
-    return bool((point.real >= -slack).all() and (abs(point.imag) <= slack).all())
+    parts = [entry.as_real_imag() for entry in state.evalf(DIGITS)]
+    return all(x.is_finite and x >= -NEGLIGIBLE and abs(y) <= NEGLIGIBLE for x, y in parts)
 
 
 def _is_stable(jacobian: sympy.Matrix) -> bool | None:
-    if jacobian.free_symbols or not all(entry.is_finite for entry in jacobian.evalf()):
+    numbers = jacobian.evalf(DIGITS)
+    if jacobian.free_symbols or not all(entry.is_finite for entry in numbers):
         return None
-    matrix = np.array(jacobian.evalf(), dtype=complex)
-    growth = np.linalg.eigvals(matrix).real.max()
-    return None if abs(growth) <= _ROUNDING * abs(matrix).max() else bool(growth < 0)
+    # In floating point, a slow rate would be lost beside a fast one.
+    with mpmath.workdps(DIGITS):
+        roots = mpmath.eig(mpmath.matrix(numbers.tolist()))[0]
+        growth = max(root.real for root in roots)
+    return None if abs(growth) <= NEGLIGIBLE * max(map(abs, numbers)) else bool(growth < 0)

@@ -1,13 +1,15 @@
 """The covariance of the central limit theorem, also called the linear noise approximation."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.integrate import DOP853, LSODA
 
 from mjplib.model.definition import Model, expression_evaluator, rate_evaluator
-from mjplib.model.expression import comparisons
+from mjplib.model.expression import COMPARISONS, Expression, Number, Operation, comparisons
 from mjplib.model.inputs import Floats
 from mjplib.model.memory import require_memory
 from mjplib.model.numeric import rate_function
@@ -74,6 +76,13 @@ def fluctuations(
     first = limit(0)
     floor = 1e-13 * max(first[first > 0].min(initial=1.0), 1e-100)
     method = LSODA if d <= _MOST_SPECIES_IF_STIFF else DOP853
+    if method is DOP853:
+        sampled = np.nan_to_num(jacobian_at(limit(np.linspace(0, grid[-1], 9))))
+        if abs(np.linalg.eigvals(sampled)).max(axis=1).mean() * grid[-1] > 3 * max_steps:
+            raise ValueError(
+                f"the model is too stiff for max_steps = {max_steps:,}: the stiff solver takes at "
+                f"most {_MOST_SPECIES_IF_STIFF} species"
+            )
     solver = method(field, 0.0, np.zeros(d * d), grid[-1], rtol=1e-9, atol=floor)
     covariance, steps = np.zeros((len(grid), d, d)), 0
     for row in np.flatnonzero(grid > 0):
@@ -93,14 +102,30 @@ def fluctuations(
 
 
 def _refuse_switches(limit: FluidLimit) -> None:
+    """The limit may cross a corner of a rate, but may not rest on one, or cross a step."""
     model, states = limit.model, limit(limit.steps)
+
+    def along(conditions: tuple[Expression, ...]) -> list[Floats]:
+        function = rate_function(conditions, model.species, tuple(model.parameters))
+        with np.errstate(all="ignore"):
+            truths = function(*states.T, *np.array(list(model.parameters.values())))
+        return [truth for truth in truths if np.ndim(truth)]  # the rest hold no species
+
     for transition in model.transitions:
-        if conditions := comparisons(transition.tree):
-            function = rate_function(conditions, model.species, tuple(model.parameters))
-            with np.errstate(all="ignore"):
-                truths = function(*states.T, *np.array(list(model.parameters.values())))
-            if any(np.ptp(truth) for truth in truths):
-                raise ValueError(
-                    f"transition {transition} switches along the limit, where the central limit "
-                    "theorem does not hold"
-                )
+        steps, ties = comparisons(transition.tree), tuple(_ties(transition.tree))
+        crosses = steps and any(map(np.ptp, along(steps)))
+        if crosses or (ties and any((tie[1:] * tie[:-1]).any() for tie in along(ties))):
+            raise ValueError(
+                f"transition {transition} switches along the limit, where the central limit "
+                "theorem does not hold"
+            )
+
+
+def _ties(tree: Expression) -> Iterator[Expression]:
+    """The equations that hold where a rate has a corner or a step."""
+    if isinstance(tree, Operation):
+        if tree.operator in ("min", "max", "abs", *COMPARISONS):
+            sides = (*tree.operands, Number(0.0)) if tree.operator == "abs" else tree.operands
+            yield from (Operation("==", pair) for pair in combinations(sides, 2))
+        for operand in tree.operands:
+            yield from _ties(operand)

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
+from scipy.special import logsumexp, softmax
 
 from mjplib.model.definition import Model
 from mjplib.model.inputs import Floats, Integers, positive_number, time_grid, whole_number
@@ -32,7 +33,8 @@ class Law:
     lost : array, (...)
         What a truncation costs. At a time, it is the probability of having passed ``max_counts``
         by then. The probabilities add up to 1 less this, and none is too large. For the stationary
-        law, it is the probability of the states that had a jump cut off.
+        law, it is the chance of passing them before reaching a closed class, plus the probability
+        of the states in such a class that had a jump cut off.
     """
 
     model: Model
@@ -118,29 +120,51 @@ def stationary_law(
     r"""The limit of the law as :math:`t \to \infty`, which solves :math:`\pi Q = 0`.
 
     If the process can end in several closed classes of states, each is weighted by the chance of
-    reaching it from the start. A jump past ``max_counts`` does not happen. The arguments are those
-    of `master_equation`.
+    reaching it from the start. Within such a class, a jump past ``max_counts`` does not happen. The
+    arguments are those of `master_equation`.
     """
     states, rates = _chain(model, start, size, max_counts, max_states)
-    cut_off, rates = rates[:-1, [-1]].toarray().ravel() > 0, rates[:-1, :-1]
-    _, labels = connected_components(rates, connection="strong")
-    sources, targets = rates.nonzero()
+    beyond, within = rates[:-1, [-1]].toarray().ravel(), rates[:-1, :-1]
+    _, labels = connected_components(within, connection="strong")
+    sources, targets = within.nonzero()
     transient = np.isin(labels, labels[sources[labels[sources] != labels[targets]]])
 
-    law = 1.0 * ~transient
-    if len(set(labels[~transient])) > 1:
-        # The start is transient, and comes first. What leaves the transient states arrives here.
-        rows = rates[transient]
-        stay = Elimination(Band(rows[:, transient]), rows @ law)
-        law *= stay.occupation(np.eye(1, transient.sum())[0]) @ rows
-    weights = np.bincount(labels, law) / law.sum()
+    arrivals = np.append(1.0 * ~transient, 0)
+    if len(set(labels[~transient])) > 1 or beyond[transient].any():
+        arrivals = _arrivals(rates, np.append(transient, False))
+    arrivals /= arrivals.sum()
+    weights = np.bincount(labels, arrivals[:-1])
     law = weights[labels]
     for label in np.flatnonzero((weights > 0) & (np.bincount(labels) > 1)):
         members = np.flatnonzero(labels == label)
-        nothing = np.zeros(len(members))
-        shape = Elimination(Band(rates[members][:, members]), nothing).occupation(nothing)
-        law[members] *= shape / shape.sum()
-    return Law(model=model, states=states, probabilities=law, lost=law @ cut_off)
+        law[members] *= _balance(Band(within[members][:, members]))
+    return Law(
+        model=model, states=states, probabilities=law, lost=arrivals[-1] + law @ (beyond > 0)
+    )
+
+
+def _arrivals(rates: sparse.csr_array, transient: np.ndarray) -> Floats:
+    """Where the process is when it first leaves the transient states, of which the start is one."""
+    rows = rates[transient]
+    band, exits = Band(rows[:, transient]), rows @ (1.0 * ~transient)
+    ways_out = rows.tocoo()
+    out = ~transient[ways_out.col]
+    for logarithms in (False, True):
+        times = Elimination(band, exits, logarithms).log_occupation(np.eye(1, len(exits))[0])
+        flows = times[ways_out.row[out]] + np.log(ways_out.data[out])
+        # If the flows do not add up to 1, the way out of some deep well has underflowed.
+        if abs(logsumexp(flows)) < 1e-10:
+            break
+    return np.bincount(ways_out.col[out], np.exp(flows), len(transient)).astype(float)
+
+
+def _balance(band: Band) -> Floats:
+    """The stationary law of one closed class."""
+    nothing = np.zeros(len(band.order))
+    factors = Elimination(band, nothing)
+    if not (factors.pivots[:-1] > 1e-200).all():
+        factors = Elimination(band, nothing, logarithms=True)
+    return softmax(factors.log_occupation(nothing))
 
 
 def _chain(

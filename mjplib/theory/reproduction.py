@@ -10,10 +10,12 @@ from mjplib.model.definition import Model
 from mjplib.model.inputs import real_number, whole_number
 from mjplib.model.parser import quote
 from mjplib.model.states import require_model
+from mjplib.model.symbolic import real_jacobian
 from mjplib.model.transition import parse_transition
 from mjplib.theory import equilibria
 from mjplib.theory.deadline import deadline
-from mjplib.theory.equilibria import MAX_SECONDS, Point
+from mjplib.theory.equilibria import MAX_SECONDS
+from mjplib.theory.zeros import Point
 
 
 def next_generation_matrix(
@@ -49,12 +51,15 @@ def next_generation_matrix(
     gains = model.jumps[:, rows].clip(0) * np.isin(range(len(model.jumps)), list(fresh))[:, None]
     with deadline(max_seconds, "the next-generation matrix"):
         point = _disease_free(model, cases, at)
-        new = (sympy.Matrix(gains).T * model.rates).jacobian(cases).subs(point)
-        moves = (new - model.jacobian[rows, rows].subs(point)).applyfunc(sympy.cancel)
+        new = _at(
+            model, real_jacobian(sympy.ImmutableMatrix(gains).T * model.rates, tuple(cases)), point
+        )
+        moves = (new - _at(model, model.jacobian[rows, rows], point)).applyfunc(sympy.cancel)
         if new.has(sympy.nan, sympy.zoo) or moves.has(sympy.nan, sympy.zoo):
             raise ValueError("the rates have no derivative in the state without infection")
-        numbers = _numbers(model, moves)
-        if np.linalg.eigvals(numbers).real.min() <= 1e-14 * abs(numbers).max():
+        # Cases leave for sure just when these minors are positive. The test is exact.
+        numbers = _particular(model, moves)
+        if not all(numbers[:k, :k].det().is_positive for k in range(1, len(rows) + 1)):
             raise ValueError(
                 "a case would stay infected for ever, or multiply: the model lacks a recovery, "
                 "or a transition is missing from infections"
@@ -97,13 +102,29 @@ def _radius(model: Model, block: sympy.Matrix) -> sympy.Expr:
     if np.linalg.matrix_rank(np.array(block.subs(generic).evalf(), dtype=complex)) == 1:
         return sympy.factor(block.trace())
     roots = equilibria.eigenvalues(block)
-    return roots[int(_numbers(model, sympy.Matrix(roots)).real.argmax())]
+    numbers = np.array(_particular(model, sympy.Matrix(roots)).evalf(), dtype=complex)
+    largest = roots[int(numbers.real.argmax())]
+    # The formula for a real root of a cubic passes through complex numbers.
+    deep = any(power.exp.is_Rational and power.exp.q > 2 for power in largest.atoms(sympy.Pow))
+    return sympy.re(largest, evaluate=False) if deep else largest
 
 
-def _numbers(model: Model, matrix: sympy.Matrix) -> np.ndarray:
+def _at(model: Model, matrix: sympy.Matrix, point: Point) -> sympy.Matrix:
+    """A matrix at a point, with the model's parameters settling such terms as min(0, c) and 0^p."""
+    matrix, values = matrix.subs(point), equilibria.parameter_values(model)
+    open_terms = matrix.atoms(sympy.Heaviside, sympy.sign)
+    open_terms |= {power for power in matrix.atoms(sympy.Pow) if power.base == 0}
+    settled = {term: term.subs(values) for term in open_terms}
+    for term in matrix.atoms(sympy.Min, sympy.Max):
+        equal = [each for each in term.args if each.subs(values) == term.subs(values)]
+        settled[term] = equal[0] if equal else term
+    return matrix.xreplace(settled)
+
+
+def _particular(model: Model, matrix: sympy.Matrix) -> sympy.Matrix:
     """At the model's parameters, and with 1 for any density that is free."""
     matrix = matrix.subs(equilibria.parameter_values(model))
-    return np.array(matrix.subs(dict.fromkeys(matrix.free_symbols, 1)).evalf(), dtype=complex)
+    return matrix.subs(dict.fromkeys(matrix.free_symbols, 1))
 
 
 def _disease_free(model: Model, cases: list[sympy.Symbol], at: Mapping[str, Any] | None) -> Point:
@@ -116,7 +137,7 @@ def _disease_free(model: Model, cases: list[sympy.Symbol], at: Mapping[str, Any]
             value = equilibria.exact(real_number(value, f"the density of {name}"))
         if value.is_negative or known.setdefault(species[model.index(name)], value) != value:
             raise ValueError(f"{name} cannot be {value} in a state without infection")
-    drift = dict(zip(species, model.drift.subs(known), strict=True))
+    drift = dict(zip(species, _at(model, model.drift, known), strict=True))
     if sources := [str(x) for x in cases if sympy.simplify(drift[x]) != 0]:
         raise ValueError(f"the drift of {', '.join(sources)} is not 0 when nobody is infected")
     unknowns = [x for x in species if x not in known]

@@ -102,8 +102,12 @@ def tube_bound(
         norms = np.linalg.norm(most + least, 2, (1, 2)) + np.linalg.norm(most - least, axis=(1, 2))
         lipschitz, noise = norms.max() / 2, _enclose(model, trace, lows, highs)[1].max()
     else:
-        inside = np.random.default_rng(0).uniform(low, high, (_CELLS, d))
-        points = np.vstack([lows, highs, inside])
+        random = np.random.default_rng(0)
+        # In many dimensions a box has few points in the simplex, so that is sampled too.
+        shares = np.vstack([np.eye(d), random.dirichlet(np.full(d + 1, 0.3), _CELLS)[:, 1:]])
+        simplex = np.minimum(low + shares * (min(total, high.sum()) - low.sum()), high)
+        inside = random.uniform(low, high, (_CELLS, d))
+        points = np.vstack([lows, highs, inside, simplex, limit(limit.steps)])
         points = points[points.sum(axis=1) <= total]
         if not np.isfinite(slopes := expression_evaluator(model, model.jacobian)(points)).all():
             raise ValueError("the drift is not Lipschitz on the region: its Jacobian is not finite")

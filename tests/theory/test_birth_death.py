@@ -68,3 +68,9 @@ def test_bad_requests_are_named():
         extinction(Model(["X"], [("X ->", "X - 2")]), [5])
     with pytest.raises(ValueError, match="cannot fall from 4"):
         extinction(Model(["X"], [("X ->", "X*(X < 4)"), ("-> X", "X*(X < 4)")]), [2])
+
+
+def test_a_cut_off_reports_the_chance_that_it_mattered():
+    growth = Model(["X"], [("-> X", "2*X"), ("X ->", "X")])
+    assert extinction(growth, [2], max_counts={"X": 3}).lost == pytest.approx((3 / 4) / (15 / 16))
+    assert extinction(SIS, [5, 5], "I", size=10).lost == 0

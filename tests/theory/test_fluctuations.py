@@ -71,3 +71,30 @@ def test_a_diffusion_that_cannot_be_followed_is_refused():
         diffusion_approximation(catalogue.mm_infinity(), [1], [9], step=3)
     with pytest.raises(ValueError, match="max_steps"):
         diffusion_approximation(catalogue.mm_infinity(), [1], [1e9])
+
+
+def test_a_species_at_zero_does_not_slow_the_others():
+    model = Model(["A", "B", "Y"], [("A -> B", "A"), ("B ->", "200*B"), ("Y ->", "Y")])
+    left = diffusion_approximation(model, [100, 0, 1000], [0.5], runs=100, seed=1)["Y"]
+    assert left.mean() == pytest.approx(1000 * np.exp(-0.5), abs=4.5 * left.std() / 10)
+
+
+@pytest.mark.parametrize("rate", ["min(X, 1)", "1 + (X > 1)", "1 + abs(X - 1)"])
+def test_a_limit_that_rests_on_a_corner_is_refused(rate):
+    with pytest.raises(ValueError, match="switches along the limit"):
+        fluctuations(Model(["X"], [("-> X", "1"), ("X ->", rate)]), [1], [10])
+
+
+def test_an_exponent_may_be_a_parameter():
+    named, typed = (
+        fluctuations(Model(["X"], [("-> X", f"1/(1+X^{h})"), ("X ->", "X")], {"h": 2}), [0], [1])
+        for h in ("h", 2)
+    )
+    assert named.covariance == pytest.approx(typed.covariance)
+
+
+def test_a_large_stiff_model_is_refused_at_once():
+    names = [f"X{i}" for i in range(31)]
+    model = Model(names, [(f"{x} ->", f"{1e5 if x == 'X0' else 1}*{x}") for x in names])
+    with pytest.raises(ValueError, match="too stiff.*30 species"):
+        fluctuations(model, [1] * 31, [10])

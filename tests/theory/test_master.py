@@ -105,3 +105,16 @@ def test_the_simulator_agrees_on_random_models(method, drawn, size):
     )
     exact = np.bincount(law.states @ [7, 1], law.probabilities[0])
     assert significance.fit((paths.counts[:, 0] @ [7, 1]).astype(float), exact) > LEVEL
+
+
+def test_wells_too_deep_for_floating_point_keep_their_weights():
+    wells = Model(["X"], [("-> X", "(1-X)*(0.01+X^2)"), ("X ->", "X*(0.01+(1-X)^2)")])
+    assert stationary_law(wells, [0], size=5000).mean() == pytest.approx([2500])
+    ends = Model(["X"], [("-> X", "X*(1-X)^2"), ("X ->", "X^2*(1-X)")])
+    assert stationary_law(ends, [2500], size=5000).marginal("X")[[0, -1]] == pytest.approx(0.5)
+
+
+def test_a_stationary_law_reports_what_escaped_past_the_truncation():
+    growth = Model(["X"], [("-> X", "2*X"), ("X ->", "X")])
+    law = stationary_law(growth, [1], max_counts={"X": 200})
+    assert [law.marginal("X")[0], law.lost] == pytest.approx([0.5, 0.5])

@@ -130,3 +130,50 @@ def test_what_sympy_cannot_solve_is_an_error_and_not_a_hang():
         equilibria(catalogue.mm1())
     with pytest.raises(ValueError, match="no formula"):
         equilibria(Model(["X"], [("-> X", "cos(X)"), ("X ->", "X")]))
+
+
+def feasible_points(transitions, parameters=None):
+    model = Model(sorted({jump.strip("-> ") for jump, _ in transitions}), transitions, parameters)
+    points = [point for point in equilibria(model) if point.feasible]
+    states = [[float(x.subs(model.parameters)) for x in point.state.values()] for point in points]
+    assert not states or np.allclose(model.drift_at(states), 0)
+    return sorted(zip([round(x[0], 3) for x in states], [p.stable for p in points], strict=True))
+
+
+def test_equilibria_with_no_formula_come_as_numbers():
+    assert feasible_points([("-> X", "a/(1+X^4)"), ("X ->", "X")], {"a": 3}) == [(1.133, True)]
+    toggle = [("-> X", "a/(1+Y^2)"), ("X ->", "X"), ("-> Y", "b/(1+X^2)"), ("Y ->", "Y")]
+    assert [stable for _, stable in feasible_points(toggle, {"a": 4, "b": 5})] == [
+        True,
+        False,
+        True,
+    ]
+    power = feasible_points([("-> X", "a*X"), ("X ->", "X^h")], {"a": 2, "h": 2})
+    assert power == [(0, False), (2, True)]
+
+
+def test_no_equilibrium_is_invented():
+    assert equilibria(Model(["X", "Y"], [("-> X", "a"), ("Y ->", "Y")], {"a": 1})) == []
+    with pytest.warns(UserWarning, match="may have missed"):
+        assert feasible_points([("-> X", "a"), ("X ->", "b + sqrt(X)")], {"a": 1, "b": 2}) == []
+
+
+def test_scales_far_apart():
+    assert feasible_points([("X ->", "1e6*X"), ("Y ->", "1e-6*Y")]) == [(0, True)]
+    assert feasible_points([("-> X", "1e12 - X"), ("Y ->", "Y + 0.5")]) == []
+    slow = SEIR.with_parameters(sigma=1e9, gamma=1e-6, nu=1e-7)
+    assert reproduction_number(slow, ["E", "I"], [2]) == reproduction_number(SEIR, ["E", "I"], [2])
+
+
+def test_a_treatment_with_a_ceiling_and_a_power_of_one():
+    rates = [("-> I", "b*I^p"), ("I ->", "gamma*I + min(I, a)")]
+    model = Model(["I"], rates, {"a": 0.1, "b": 3, "gamma": 1, "p": 1})
+    assert float(reproduction_number(model, ["I"], [0]).subs(model.parameters)) == 1.5
+
+
+def test_the_root_of_a_cubic_has_a_real_value():
+    rates = [("-> A", "a*A + B"), ("-> B", "A + B + C"), ("-> C", "B + 2*C")]
+    model = Model(list("ABC"), rates + [(f"{x} ->", x) for x in "ABC"], {"a": 3})
+    r0 = reproduction_number(model, list("ABC"), range(3))
+    expected = np.linalg.eigvalsh([[3, 1, 0], [1, 1, 1], [0, 1, 2]]).max()
+    assert float(r0.subs(model.parameters)) == pytest.approx(expected)

@@ -47,3 +47,10 @@ def test_a_face_must_be_closed_or_out_of_reach():
         tube_bound(catalogue.mm1(), [1], {"X": (0, 2)}, epsilon=0.1, until=0.5)
     with pytest.raises(ValueError, match="each of S, I"):
         tube_bound(catalogue.sir(), [0.9, 0.1], {"S": (0, 1)}, **options)
+
+
+def test_an_estimate_looks_at_the_corners_of_a_simplex_in_many_dimensions():
+    model = Model(list("ABCDEFGH"), [("A -> B", "A*A*exp(A)")])
+    region = dict.fromkeys(model.species, (0, 1))
+    found = tube_bound(model, [0.9] + [0] * 7, region, total=1, epsilon=0.01, until=0.1)
+    assert [found.lipschitz, found.noise] == pytest.approx([3 * 2**0.5 * np.e, 2 * np.e])
