@@ -80,13 +80,15 @@ def equilibria(
         for point in solve(model, [*model.drift, *totals], species):
             state = sympy.Matrix([point[symbol] for symbol in species])
             there = sympy.ImmutableMatrix(jacobian.subs(point))
-            if state.has(sympy.Float):
+            if numeric := state.has(sympy.Float):
                 there = there.subs(values).evalf(DIGITS)
             else:
                 there = there.applyfunc(sympy.factor)
             found.append(
                 Equilibrium(
-                    state=dict(zip(model.species, state, strict=True)),
+                    state=dict(
+                        zip(model.species, state.evalf() if numeric else state, strict=True)
+                    ),
                     jacobian=there,
                     feasible=is_feasible(state.subs(values)),
                     stable=_is_stable(there.subs(values)),
