@@ -11,16 +11,21 @@ from mjplib.awareness.parameters import (
     Awareness,
     Rates,
     growth_rates,
-    non_negative,
     rates_of,
     read_efforts,
     share,
 )
-from mjplib.awareness.work import BATCH, MAX_STEPS, new_stream, require_steps
-from mjplib.model.inputs import Floats, positive_number, time_grid, whole_number
+from mjplib.awareness.work import BATCH, MAX_STEPS, require_steps
+from mjplib.model.inputs import (
+    Floats,
+    non_negative_number,
+    positive_number,
+    time_grid,
+    whole_number,
+)
 from mjplib.model.parser import quote, unknown_name
 from mjplib.simulation.layout import compiled
-from mjplib.simulation.streams import Seed, Words, seed_sequence, uniform
+from mjplib.simulation.streams import Seed, Words, new_stream, seed_sequence, uniform
 
 _CLOCKS = ("matched", "thesis")
 _growth_rates = compiled(growth_rates)
@@ -84,7 +89,10 @@ def simulate_agents(
     start, listeners = read_efforts(efforts, zealots)
     n = len(start)
     scheme = _scheme(rates, n, listeners, positive_number(dt, "dt"), clocks, peers)
-    first_cases, signal = round(share(infected, "infected") * n), non_negative(signal, "signal")
+    first_cases, signal = (
+        round(share(infected, "infected") * n),
+        non_negative_number(signal, "signal"),
+    )
     require_steps(n * grid[-1] * (1 + scheme.messages), max_steps)
     history = blank_history(grid, n, keep, whole_number(runs, "runs", lowest=1))
     entropy, batch = seed_sequence(seed), max(int(max(BATCH, n) / (1 + scheme.messages)), 1)

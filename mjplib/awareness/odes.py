@@ -16,12 +16,11 @@ from mjplib.awareness.parameters import (
     Awareness,
     Rates,
     growth_rates,
-    non_negative,
     rates_of,
     read_efforts,
     share,
 )
-from mjplib.model.inputs import Floats, real_array, time_grid
+from mjplib.model.inputs import Floats, non_negative_number, real_array, time_grid
 from mjplib.model.parser import unknown_name
 
 MAX_STEPS = 100_000
@@ -138,7 +137,7 @@ def _solve(
     pull: Callable[[float, Floats, Floats], Floats],
 ) -> History:
     """Fill the history. The state is the change in log I, in log W, and in the other unknowns."""
-    first = np.array([share(infected, "infected"), non_negative(signal, "signal")])
+    first = np.array([share(infected, "infected"), non_negative_number(signal, "signal")])
 
     def unpack(time: float, state: Floats) -> tuple[float, float, Floats]:
         infected, signal = np.exp(log_first + state[:2]) if time else first

@@ -8,7 +8,13 @@ from typing import NamedTuple
 
 from numpy.typing import ArrayLike
 
-from mjplib.model.inputs import Floats, positive_number, real_array, real_number
+from mjplib.model.inputs import (
+    Floats,
+    non_negative_number,
+    positive_number,
+    real_array,
+    real_number,
+)
 from mjplib.model.parser import quote, unknown_name
 
 
@@ -43,7 +49,7 @@ class Awareness:
     def __post_init__(self) -> None:
         readers = {"gamma": positive_number, "delta": real_number}
         for name, value in dataclasses.asdict(self).items():
-            object.__setattr__(self, name, readers.get(name, non_negative)(value, name))
+            object.__setattr__(self, name, readers.get(name, non_negative_number)(value, name))
         if self.critical_effort + self.delta < -1e-15:
             raise ValueError(
                 f"delta must be at least −a* = {-self.critical_effort:g}, not {self.delta:g}: "
@@ -96,14 +102,8 @@ def growth_rates(
     )
 
 
-def non_negative(value: object, name: str) -> float:
-    if (number := real_number(value, name)) < 0:
-        raise ValueError(f"{name} must not be negative, not {number:g}")
-    return number
-
-
 def share(value: object, name: str) -> float:
-    if (number := non_negative(value, name)) > 1:
+    if (number := non_negative_number(value, name)) > 1:
         raise ValueError(f"{name} must be at most 1, not {number:g}")
     return number
 
@@ -113,7 +113,7 @@ def read_efforts(efforts: ArrayLike, zealots: float = 0) -> tuple[Floats, int]:
     values = real_array(efforts, "efforts")
     if values.ndim != 1 or not values.size:
         raise ValueError(f"efforts must be a list with one number a person, not {quote(efforts)}")
-    non_negative(values.min(), "efforts")
+    non_negative_number(values.min(), "efforts")
     listeners = len(values) - round(share(zealots, "zealots") * len(values))
     values[listeners:] = 0
     return values, listeners

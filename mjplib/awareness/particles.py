@@ -9,15 +9,20 @@ from mjplib.awareness.parameters import (
     Awareness,
     Rates,
     growth_rates,
-    non_negative,
     rates_of,
     read_efforts,
     share,
 )
-from mjplib.awareness.work import BATCH, MAX_STEPS, new_stream, require_steps
-from mjplib.model.inputs import Floats, positive_number, time_grid, whole_number
+from mjplib.awareness.work import BATCH, MAX_STEPS, require_steps
+from mjplib.model.inputs import (
+    Floats,
+    non_negative_number,
+    positive_number,
+    time_grid,
+    whole_number,
+)
 from mjplib.simulation.layout import compiled
-from mjplib.simulation.streams import Seed, Words, exponential, seed_sequence, uniform
+from mjplib.simulation.streams import Seed, Words, exponential, new_stream, seed_sequence, uniform
 
 _growth_rates = compiled(growth_rates)
 
@@ -58,7 +63,7 @@ def boltzmann(
     The other arguments are those of `effort_odes`.
     """
     rates, (start, _), grid = rates_of(model), read_efforts(efforts), time_grid(times)
-    first = share(infected, "infected"), non_negative(signal, "signal")
+    first = share(infected, "infected"), non_negative_number(signal, "signal")
     step = share(positive_number(step, "step"), "step")
     history = blank_history(grid, len(start), keep, whole_number(runs, "runs", lowest=1))
     entropy = seed_sequence(seed)

@@ -18,7 +18,7 @@ from sympy.printing.pretty.pretty_symbology import pretty_symbol
 
 from mjplib.book import judging, significance
 from mjplib.book.judging import LEVEL, Control, Finding
-from mjplib.model.inputs import real_array
+from mjplib.model.inputs import non_negative_number, real_array
 
 
 def identity(
@@ -75,7 +75,10 @@ def value(
     control: Control | None = None,
 ) -> None:
     """Numbers computed without randomness agree to an absolute tolerance."""
-    found, tolerance = judging.numbers(measured, "measured"), judging.slack(tolerance, "tolerance")
+    found, tolerance = (
+        judging.numbers(measured, "measured"),
+        non_negative_number(tolerance, "tolerance"),
+    )
 
     def judge(answer: ArrayLike) -> Finding:
         stated = judging.like(answer, found)
@@ -196,7 +199,7 @@ def bound(
     """Every measured number is at most its bound. The row shows the tightest case."""
     found = judging.numbers(measured, "measured")
     judge = judging.bound_judge(
-        found, np.zeros_like(found), found - judging.slack(tolerance, "tolerance")
+        found, np.zeros_like(found), found - non_negative_number(tolerance, "tolerance")
     )
     judging.decide(result, claim, "bound", judge, bound, control)
 

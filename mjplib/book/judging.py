@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy import stats
 
 from mjplib.book.verdict import Verdict
-from mjplib.model.inputs import Floats, real_array, real_number
+from mjplib.model.inputs import Floats, non_negative_number, real_array
 
 # With up to 500 statistical checks, a correct book fails less than once in 200 builds.
 LEVEL = 1e-5
@@ -50,7 +50,7 @@ def decide(
 def interval_judge(
     found: Floats, error: Floats, lowest: Floats, highest: Floats, allowance: float
 ) -> Judge:
-    allowance = slack(allowance, "allowance")
+    allowance = non_negative_number(allowance, "allowance")
     reach = np.maximum(highest - found, found - lowest) + allowance
 
     def judge(answer: ArrayLike) -> Finding:
@@ -126,12 +126,6 @@ def like(values: ArrayLike, found: Floats) -> Floats:
     if array.size not in (1, found.size):
         raise ValueError(f"cannot compare {array.size} predicted with {found.size} measured values")
     return np.broadcast_to(array, found.shape)
-
-
-def slack(value: float, name: str) -> float:
-    if (number := real_number(value, name)) < 0:
-        raise ValueError(f"{name} must not be negative, not {number:g}")
-    return number
 
 
 def _named(pair: Any, argument: str) -> Control:

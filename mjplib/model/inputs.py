@@ -38,6 +38,20 @@ def positive_number(value: object, name: str) -> float:
     return number
 
 
+def non_negative_number(value: object, name: str) -> float:
+    """A finite number that is zero or more."""
+    if (number := real_number(value, name)) < 0:
+        raise ValueError(f"{name} must not be negative, not {number:g}")
+    return number
+
+
+def number_up_to(value: object, name: str, highest: float) -> float:
+    """A number from zero to a limit."""
+    if not 0 <= (number := real_number(value, name)) <= highest:
+        raise ValueError(f"{name} must be between 0 and {highest:g}, not {number:g}")
+    return number
+
+
 def whole_number(value: object, name: str, lowest: int = 0, highest: int = MAX_COUNT) -> int:
     """An integer in a range. A float counts if only rounding keeps it from one: 0.29*100 is 29."""
     number = real_number(value, name)

@@ -7,7 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.integrate import solve_ivp
 
-from mjplib.model.inputs import Floats, Integers, real_array, real_number, time_grid, whole_number
+from mjplib.model.inputs import (
+    Floats,
+    Integers,
+    number_up_to,
+    real_array,
+    time_grid,
+    whole_number,
+)
 from mjplib.model.memory import require_memory
 from mjplib.model.parser import quote
 
@@ -50,7 +57,7 @@ class DegreeClasses:
         self, degrees: ArrayLike, people: ArrayLike, infected: ArrayLike, *, beta: float
     ) -> None:
         k, members = _counts(degrees, "degrees"), _counts(people, "people")
-        ill, beta = _counts(infected, "infected"), real_number(beta, "beta")
+        ill, beta = _counts(infected, "infected"), number_up_to(beta, "beta", MAX_BETA)
         if not len(k) == len(members) == len(ill):
             raise ValueError(
                 f"there are {len(k)} degrees, but people has {len(members)} entries "
@@ -60,8 +67,6 @@ class DegreeClasses:
             raise ValueError(f"degree {k[j]} has {ill[j]} infected, but only {members[j]} people")
         if not 0 < (ends := k.astype(float) @ members) < 2**53 or members.sum(dtype=float) > 2**53:
             raise ValueError(f"the half-edges must number between 1 and 2^53, not {ends:g}")
-        if not 0 <= beta <= MAX_BETA:
-            raise ValueError(f"beta must be between 0 and {MAX_BETA:g}, not {beta:g}")
         vars(self).update(degrees=k, people=members, infected=ill, beta=beta)
 
     @property

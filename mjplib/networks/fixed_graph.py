@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from mjplib.model.inputs import Floats, Integers, real_number, time_grid, whole_number
+from mjplib.model.inputs import Floats, Integers, number_up_to, time_grid, whole_number
 from mjplib.model.memory import require_memory
 from mjplib.model.parser import quote
 from mjplib.networks.network import Network, as_network
@@ -134,7 +134,7 @@ def simulate_on_graph(
     [[1, 3]]
     """
     network, grid = as_network(network), time_grid(times)
-    beta, gamma = _rate(beta, "beta"), _rate(gamma, "gamma")
+    beta, gamma = number_up_to(beta, "beta", _MAX_RATE), number_up_to(gamma, "gamma", _MAX_RATE)
     runs, sequence = whole_number(runs, "runs", lowest=1), seed_sequence(seed)
     seeds, nodes = _starting_nodes(network, infected), len(network.nodes)
     recorded = runs if record_nodes else 0
@@ -169,13 +169,6 @@ def simulate_on_graph(
         infection_time=output.infection_time if record_nodes else None,
         seed=sequence,
     )
-
-
-def _rate(value: object, name: str) -> float:
-    rate = real_number(value, name)
-    if not 0 <= rate <= _MAX_RATE:
-        raise ValueError(f"{name} must be between 0 and {_MAX_RATE:g}, not {rate:g}")
-    return rate
 
 
 def _starting_nodes(network: Network, infected: Iterable[Hashable] | None) -> Nodes:

@@ -36,7 +36,7 @@ def kernel_source(model: Model, method: str, loop: str = "simulation/kernels/wal
     parts = [f"simulation/kernels/{name}" for name in ("common.py", CONSTRUCTIONS[method])]
     return "\n\n".join(
         [
-            *map(_part, [*parts, loop]),
+            *map(packaged_source, [*parts, loop]),
             _constants(SPECIES=species, TRANSITIONS=transitions),
             _function("fill_rates(counts, parameters, size, rates)", body),
         ]
@@ -75,7 +75,7 @@ def lockstep_source(model: Model) -> str:
     sizes = {"SPECIES": species, "TRANSITIONS": transitions, "TABLE": species * transitions}
     return "\n\n".join(
         [
-            _part("simulation/kernels/lockstep.py"),
+            packaged_source("simulation/kernels/lockstep.py"),
             _constants(**sizes, **rows, PARAMETERS=len(model.parameters) + 1),
             _constants(SIGNS_MATTER=plain != guarded),
             _function(f"step{_STEP_ARGUMENTS}", plain),
@@ -140,7 +140,8 @@ def _cached_code(
 
 
 @functools.cache
-def _part(name: str) -> str:
+def packaged_source(name: str) -> str:
+    """The text of a file of the package, read once."""
     return files("mjplib").joinpath(name).read_text(encoding="utf-8")
 
 

@@ -7,14 +7,7 @@ import numpy as np
 
 from mjplib.model.inputs import Floats, positive_number, whole_number
 from mjplib.model.memory import require_memory
-from mjplib.simulation.streams import (
-    Seed,
-    Words,
-    exponential,
-    open_stream,
-    seed_sequence,
-    stream_key,
-)
+from mjplib.simulation.streams import Seed, Words, exponential, new_stream, seed_sequence
 
 _BATCH = 2**22
 
@@ -31,22 +24,16 @@ def poisson_points(until: float, *, seed: Seed, run: int = 0, transition: int = 
     transition = whole_number(transition, "transition", highest=10**6)
     room = int(until + 20 * math.sqrt(until)) + 100  # too little with probability below 1e-80
     require_memory(8 * room, f"about {until:.3g} Poisson points", "Lower until.")
-    streams = np.empty((transition + 1, 4), np.uint64)
-    _open(streams, transition, stream_key(seed_sequence(seed)), run)
+    stream = new_stream(seed_sequence(seed), run, transition)
     points, last = np.empty(room), 0.0
     for first in range(0, room, _BATCH):  # in batches, so that Ctrl-C is heard
-        last = _extend(points[first : first + _BATCH], last, streams, transition)
+        last = _extend(points[first : first + _BATCH], last, stream)
     return points[: np.searchsorted(points, until, side="right")]
 
 
 @numba.njit
-def _open(streams: Words, index: int, key: Words, run: int) -> None:
-    open_stream(streams, index, key, run)
-
-
-@numba.njit
-def _extend(points: Floats, last: float, streams: Words, index: int) -> float:
+def _extend(points: Floats, last: float, stream: Words) -> float:
     for k in range(len(points)):
-        last += exponential(streams, index)
+        last += exponential(stream, 0)
         points[k] = last
     return last

@@ -4,10 +4,10 @@ import os
 import threading
 from collections.abc import Callable
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
-from importlib.resources import files
 from typing import Any
 
 from mjplib.simulation.cache import load_kernel
+from mjplib.simulation.generate import packaged_source
 from mjplib.simulation.lanes import LANES, THEN
 from mjplib.simulation.layout import Output, Plan, Status, Walker, new_walker
 from mjplib.simulation.progress import progress_bar
@@ -90,7 +90,7 @@ def run_packaged(
 ) -> None:
     """Call one of the package's own kernels until it reports that all the runs are complete."""
     arguments = (*arguments, max(_STEPS_A_CALL // cost, 1))
-    advance = load_kernel(files("mjplib").joinpath(name).read_text("utf-8"), arguments)
+    advance = load_kernel(packaged_source(name), arguments)
     with progress_bar(runs, progress) as show:
         while (done := advance(*arguments)) < runs:
             show(done)

@@ -7,6 +7,7 @@ than a short run, and their state cannot be laid out for vector instructions.
 
 from collections.abc import Sequence
 
+import numba
 import numpy as np
 from numpy.typing import NDArray
 
@@ -126,3 +127,16 @@ def uniform(streams: Words, index: int) -> float:
 def exponential(streams: Words, index: int) -> float:
     """An exponential variable of mean 1."""
     return minus_log(uniform(streams, index))
+
+
+def new_stream(seed: np.random.SeedSequence, run: int, index: int = 0) -> Words:
+    """Stream ``index`` of a run, as the only row of an array, for code outside a kernel."""
+    stream = np.empty((1, 4), np.uint64)
+    _open(stream, stream_key(seed), run, index)
+    return stream
+
+
+@numba.njit
+def _open(stream: Words, key: Words, run: int, index: int) -> None:
+    for word in range(4):
+        stream[0, word] = first_word(key[word], run, index)

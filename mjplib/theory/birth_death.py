@@ -13,9 +13,9 @@ import numpy as np
 from scipy.special import logsumexp
 
 from mjplib.model.definition import Model
-from mjplib.model.inputs import Floats, positive_number, whole_number
+from mjplib.model.inputs import Floats
 from mjplib.model.states import Start, start_counts
-from mjplib.theory.state_space import MAX_STATES, count_ceilings, explore
+from mjplib.theory.state_space import MAX_STATES, reachable
 
 _MAX_WORK = 10**8  # states times rounds: some seconds
 _UNDERFLOW = -750.0
@@ -126,9 +126,7 @@ def extinction(
             raise ValueError(
                 f"{model.species[i]} is not a birth–death chain, because of transition {transition}"
             )
-    ceilings = count_ceilings(model, max_counts, first)
-    limit = whole_number(max_states, "max_states", lowest=1)
-    states, rates = explore(model, first, positive_number(size, "size"), ceilings, limit)
+    states, rates = reachable(model, first, size, max_counts, max_states)
     counts, moves = states[:, i], rates[:-1, :-1].tocoo()
     if counts.min() > 0:
         raise ValueError(f"{model.species[i]} never dies out: it cannot fall below {counts.min()}")

@@ -10,12 +10,12 @@ from scipy.sparse.csgraph import connected_components
 from scipy.special import logsumexp, softmax
 
 from mjplib.model.definition import Model
-from mjplib.model.inputs import Floats, Integers, positive_number, time_grid, whole_number
+from mjplib.model.inputs import Floats, Integers, time_grid
 from mjplib.model.memory import require_memory
-from mjplib.model.states import Start, start_counts
+from mjplib.model.states import Start
 from mjplib.theory.elimination import Band, Elimination
 from mjplib.theory.evolution import evolve
-from mjplib.theory.state_space import MAX_STATES, count_ceilings, explore
+from mjplib.theory.state_space import MAX_STATES, reachable
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -100,7 +100,7 @@ def master_equation(
     [[0.25, 0.5, 0.25]]
     """
     grid = time_grid(times)
-    states, rates = _chain(model, start, size, max_counts, max_states)
+    states, rates = reachable(model, start, size, max_counts, max_states)
     what = f"{len(grid):,} times × {len(states):,} states"
     require_memory(8 * len(grid) * len(states), what, "Use fewer times.")
     laws = np.empty((len(grid), len(states) + 1))
@@ -123,7 +123,7 @@ def stationary_law(
     reaching it from the start. Within such a class, a jump past ``max_counts`` does not happen. The
     arguments are those of `master_equation`.
     """
-    states, rates = _chain(model, start, size, max_counts, max_states)
+    states, rates = reachable(model, start, size, max_counts, max_states)
     beyond, within = rates[:-1, [-1]].toarray().ravel(), rates[:-1, :-1]
     _, labels = connected_components(within, connection="strong")
     sources, targets = within.nonzero()
@@ -165,12 +165,3 @@ def _balance(band: Band) -> Floats:
     if not (factors.pivots[:-1] > 1e-200).all():
         factors = Elimination(band, nothing, logarithms=True)
     return softmax(factors.log_occupation(nothing))
-
-
-def _chain(
-    model: Model, start: Start, size: float, max_counts: Mapping[str, int] | None, max_states: int
-) -> tuple[Integers, sparse.csr_array]:
-    counts = start_counts(model, start)
-    ceilings = count_ceilings(model, max_counts, counts)
-    limit = whole_number(max_states, "max_states", lowest=1)
-    return explore(model, counts, positive_number(size, "size"), ceilings, limit)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import brentq
 
-from mjplib.model.inputs import Floats, real_number, whole_number
+from mjplib.model.inputs import Floats, non_negative_number, whole_number
 from mjplib.model.period import read_period
 
 _LEAST_SURVIVAL = 1e-12
@@ -33,7 +33,7 @@ def final_size(r0: float, *, infected: float = 0) -> float:
     >>> round(final_size(2), 4), final_size(0.9)
     (0.7968, 0.0)
     """
-    r0, mu = _not_negative(r0, "r0"), _not_negative(infected, "infected")
+    r0, mu = non_negative_number(r0, "r0"), non_negative_number(infected, "infected")
     if mu > 0:
         return _root(lambda z: -math.expm1(-r0 * (z + mu)) - z, 0)
     if r0 <= 1:
@@ -65,7 +65,7 @@ def extinction_probability(beta: float, period: Any, *, infected: int = 1) -> fl
     >>> round(extinction_probability(3, stats.expon()), 4), round(extinction_probability(3, 1), 4)
     (0.3333, 0.0595)
     """
-    beta, law = _not_negative(beta, "beta"), read_period(period)
+    beta, law = non_negative_number(beta, "beta"), read_period(period)
     first_cases = whole_number(infected, "infected")
     if beta == 0 or beta * (law if isinstance(law, float) else law.mean()) <= 1:
         return 1.0
@@ -126,9 +126,3 @@ def _root(excess: Callable[[float], float], lowest: float) -> float:
     if excess(1) >= 0:
         return 1.0
     return float(brentq(excess, lowest, 1, xtol=1e-300, rtol=1e-14, maxiter=5000))
-
-
-def _not_negative(value: object, name: str) -> float:
-    if (number := real_number(value, name)) < 0:
-        raise ValueError(f"{name} must not be negative, not {number:g}")
-    return number

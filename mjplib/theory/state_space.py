@@ -6,15 +6,25 @@ import numpy as np
 from scipy import sparse
 
 from mjplib.model.definition import Model, rate_evaluator
-from mjplib.model.inputs import MAX_COUNT, Integers, whole_number
+from mjplib.model.inputs import MAX_COUNT, Integers, positive_number, whole_number
 from mjplib.model.parser import quote
-from mjplib.model.states import TransitionError, describe, require_valid_rates
+from mjplib.model.states import Start, TransitionError, describe, require_valid_rates, start_counts
 
 MAX_STATES = 250_000
 _BATCH = 2000
 
 
-def count_ceilings(model: Model, max_counts: Mapping[str, int] | None, start: Integers) -> Integers:
+def reachable(
+    model: Model, start: Start, size: float, max_counts: Mapping[str, int] | None, max_states: int
+) -> tuple[Integers, sparse.csr_array]:
+    """Check a user's request, and `_explore` it."""
+    counts = start_counts(model, start)
+    ceilings = _ceilings(model, max_counts, counts)
+    limit = whole_number(max_states, "max_states", lowest=1)
+    return _explore(model, counts, positive_number(size, "size"), ceilings, limit)
+
+
+def _ceilings(model: Model, max_counts: Mapping[str, int] | None, start: Integers) -> Integers:
     """The largest count that is kept, for each species."""
     if not isinstance(max_counts, Mapping | None):
         raise TypeError(f"max_counts must map species to counts, not be {quote(max_counts)}")
@@ -25,7 +35,7 @@ def count_ceilings(model: Model, max_counts: Mapping[str, int] | None, start: In
     return ceilings
 
 
-def explore(
+def _explore(
     model: Model, start: Integers, size: float, ceilings: Integers, max_states: int
 ) -> tuple[Integers, sparse.csr_array]:
     """The reachable states, with the start first, and the rates between them.

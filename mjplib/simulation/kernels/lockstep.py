@@ -159,12 +159,8 @@ def advance(plan: Plan, out: Output, walker: Walker, stop_run: int, budget: int)
                 b[STREAM + word * LANES + live] = float_of(bits)
             for i in range(SPECIES):
                 b[COUNTS + i * LANES + live] = plan.start[i]
-            b[RUN + live], b[THEN + live], b[EVENTS + live], b[WORST + live] = (
-                place.waiting,
-                0,
-                0,
-                0,
-            )
+            b[RUN + live] = place.waiting
+            b[THEN + live] = b[EVENTS + live] = b[WORST + live] = 0
             aim(b, live, plan, 0, 0)
             live, place.waiting, budget = live + 1, place.waiting + 1, budget - len(plan.times) // 8
         if not live:
