@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 import threading
+from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
@@ -17,6 +18,7 @@ from tests.site.lab_driver import copy_project
 ROOT = Path(__file__).resolve().parents[2]
 TOC = yaml.safe_load((ROOT / "_toc.yml").read_text("utf-8"))
 PAGES = [TOC["root"], *(entry["file"] for part in TOC["parts"] for entry in part["chapters"])]
+WIDTHS = {"desktop": 1280, "phone": 375}
 
 
 def pytest_generate_tests(metafunc):
@@ -58,6 +60,33 @@ def browser():
         browser = playwright.chromium.launch(executable_path=path)
         yield browser
         browser.close()
+
+
+@pytest.fixture
+def visit(browser, address):
+    """Open a page of the book at one of `WIDTHS`. A script error or an outside request fails."""
+
+    @contextmanager
+    def opened(path, width, **options):
+        troubles = []
+
+        def block(route):
+            troubles.append(f"outside request: {route.request.url}")
+            route.abort()
+
+        page = browser.new_page(viewport={"width": WIDTHS[width], "height": 800}, **options)
+        page.set_default_timeout(120_000)
+        page.route(lambda url: not url.startswith(address), block)
+        page.on("pageerror", lambda error: troubles.append(f"script error: {error}"))
+        page.on("response", lambda r: r.status >= 400 and troubles.append(f"missing: {r.url}"))
+        try:
+            page.goto(address + path)
+            yield page
+        finally:
+            page.close()
+        assert troubles == []
+
+    return opened
 
 
 @pytest.fixture(scope="session")

@@ -1,39 +1,14 @@
 """Every page in real Chromium, with all requests but those to the book's own folder blocked."""
 
 import json
-from contextlib import contextmanager
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-WIDTHS = {"desktop": 1280, "phone": 375}
+from tests.site.conftest import WIDTHS
+
 SERIOUS = ("serious", "critical")
-
-
-@pytest.fixture
-def visit(browser, address):
-    @contextmanager
-    def opened(path, width, **options):
-        troubles = []
-
-        def block(route):
-            troubles.append(f"outside request: {route.request.url}")
-            route.abort()
-
-        page = browser.new_page(viewport={"width": WIDTHS[width], "height": 800}, **options)
-        page.set_default_timeout(120_000)
-        page.route(lambda url: not url.startswith(address), block)
-        page.on("pageerror", lambda error: troubles.append(f"script error: {error}"))
-        page.on("response", lambda r: r.status >= 400 and troubles.append(f"missing: {r.url}"))
-        try:
-            page.goto(address + path)
-            yield page
-        finally:
-            page.close()
-        assert troubles == []
-
-    return opened
 
 
 @pytest.mark.parametrize("width", WIDTHS)
