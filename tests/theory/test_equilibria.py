@@ -8,21 +8,10 @@ from scipy.optimize import brentq
 
 from mjplib import Model, catalogue, equilibria
 from mjplib.theory import zeros
+from tests.theory.models import SEIR
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 beta, gamma, nu, S, X = sympy.symbols("beta gamma nu S X")
-SEIR = Model(
-    ["S", "E", "I"],
-    [
-        ("-> S", "nu"),
-        ("S ->", "nu*S"),
-        ("S -> E", "beta*S*I"),
-        ("E -> I", "sigma*E"),
-        ("E ->", "nu*E"),
-        ("I ->", "(gamma + nu)*I"),
-    ],
-    {"beta": 3, "gamma": 1, "nu": 0.1, "sigma": 2},
-)
 
 
 def same(first, second):

@@ -3,20 +3,9 @@ import pytest
 import sympy
 
 from mjplib import Model, catalogue, next_generation_matrix, reproduction_number
+from tests.theory.models import SEIR
 
 a, b, beta, gamma, nu, sigma, S = sympy.symbols("a b beta gamma nu sigma S")
-SEIR = Model(
-    ["S", "E", "I"],
-    [
-        ("-> S", "nu"),
-        ("S ->", "nu*S"),
-        ("S -> E", "beta*S*I"),
-        ("E -> I", "sigma*E"),
-        ("E ->", "nu*E"),
-        ("I ->", "(gamma + nu)*I"),
-    ],
-    {"beta": 3, "gamma": 1, "nu": 0.1, "sigma": 2},
-)
 LOGISTIC_HOST = Model(
     ["S", "I"],
     [("-> S", "a*S"), ("S ->", "S^2"), ("S -> I", "beta*S*I"), ("I ->", "I")],
