@@ -1,5 +1,6 @@
 import functools
 import http.server
+import json
 import os
 import shutil
 import subprocess
@@ -10,6 +11,7 @@ from pathlib import Path
 
 import pytest
 import yaml
+from filelock import FileLock
 from playwright.sync_api import sync_playwright
 
 from authoring.chapters import numbered_chapters
@@ -30,11 +32,35 @@ def pytest_generate_tests(metafunc):
 
 
 @pytest.fixture(scope="session")
-def book():
+def common_folder(tmp_path_factory):
+    """A temporary folder that all the workers of this run share."""
+    own = tmp_path_factory.getbasetemp()
+    return own.parent if "PYTEST_XDIST_WORKER" in os.environ else own
+
+
+@pytest.fixture(scope="session")
+def once(common_folder):
+    """Do some work in the first worker that asks. The others wait for it, and fail if it did."""
+
+    def do(name, work):
+        outcome = common_folder / f"{name}.outcome"
+        with FileLock(common_folder / f"{name}.lock"):
+            if not outcome.exists():
+                done = work()
+                printed = done.stdout[-5000:] + done.stderr[-10_000:]
+                outcome.write_text(json.dumps([done.returncode, printed]))
+        status, printed = json.loads(outcome.read_text())
+        assert status == 0, printed
+
+    return do
+
+
+@pytest.fixture(scope="session")
+def book(once):
     """The folder of the built book. It is the build of `make book`, and shares its cache."""
     command = [Path(sys.executable).with_name("jupyter-book"), "build", ROOT, "--all", "-W", "-n"]
-    done = subprocess.run([*command, "--keep-going", "--quiet"], capture_output=True, text=True)
-    assert done.returncode == 0, done.stdout[-5000:] + done.stderr[-10_000:]
+    command += ["--keep-going", "--quiet"]
+    once("book", lambda: subprocess.run(command, capture_output=True, text=True))
     return ROOT / "_build" / "html"
 
 
@@ -90,15 +116,22 @@ def visit(browser, address):
 
 
 @pytest.fixture(scope="session")
-def after_postbuild(tmp_path_factory):
+def after_postbuild(once, common_folder):
     """A copy of the project in which postBuild has run. Python's prefix is `prefix`, beside it."""
-    folder = tmp_path_factory.mktemp("postbuild")
-    project = copy_project(ROOT, folder / "project")
-    (folder / "python").write_text(
-        f'#!/bin/sh\ncase "$*" in *sys.prefix*) echo "{folder / "prefix"}";; '
-        f'*) exec "{sys.executable}" "$@";; esac\n'
-    )
-    (folder / "python").chmod(0o755)
-    path = {"PATH": f"{folder}{os.pathsep}{os.environ['PATH']}"}
-    subprocess.run([project / "postBuild"], cwd=project, env=os.environ | path, check=True)
+    folder = common_folder / "postbuild"
+    project = folder / "project"
+
+    def post_build():
+        copy_project(ROOT, project)
+        (folder / "python").write_text(
+            f'#!/bin/sh\ncase "$*" in *sys.prefix*) echo "{folder / "prefix"}";; '
+            f'*) exec "{sys.executable}" "$@";; esac\n'
+        )
+        (folder / "python").chmod(0o755)
+        environment = os.environ | {"PATH": f"{folder}{os.pathsep}{os.environ['PATH']}"}
+        return subprocess.run(
+            [project / "postBuild"], cwd=project, env=environment, capture_output=True, text=True
+        )
+
+    once("postbuild", post_build)
     return project
