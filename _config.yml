@@ -40,6 +40,7 @@ sphinx:
     book_report: _ext
     book_sources: _ext
     book_search: _ext
+    book_speed: _ext
     book_wheel: _ext
   config:
     language: en
