@@ -1,6 +1,7 @@
 """Run a chapter's code in a plain process, with no Jupyter and no Sphinx."""
 
 import ast
+import functools
 import os
 import sys
 import time
@@ -41,6 +42,7 @@ def without_a_screen(keep: Callable[[Figure], None], every_frame: bool = False) 
     plt.switch_backend("Agg")
     plt.show = show  # type: ignore[assignment]
     mjplib.book.slider = slider
+    mjplib.book.live = functools.partial(mjplib.book.live, file=os.devnull)
 
 
 def run_and_draw(chapter: Chapter, folder: Path, every_frame: bool) -> None:

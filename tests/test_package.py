@@ -20,7 +20,7 @@ MAY_IMPORT = {
     "couplings": {"model", "simulation", "theory"},
     "networks": {"model", "files", "simulation", "theory"},
     "awareness": {"model", "simulation", "theory"},
-    "book": {"model"},
+    "book": {"model", "simulation", "theory", "networks"},
 }
 PROGRAM = """
 import importlib.util, mjplib, mjplib.book

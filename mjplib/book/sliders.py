@@ -61,10 +61,10 @@ def slider(
     first = 0 if start is None else stops.index(start)
     words = [f"{float(x):,.10g}" if isinstance(x, Real) else str(x) for x in stops]
     show = _show_frames if os.environ.get("MJPLIB_STATIC") else _show_widget
-    show(lambda index: _png(draw(stops[index])), words, first, label, alt, _caption(caption))
+    show(lambda index: _png(draw(stops[index])), words, first, label, alt, caption_html(caption))
 
 
-def _caption(text: str) -> str:
+def caption_html(text: str) -> str:
     """The caption as HTML, with its formulas marked as Sphinx marks them."""
     words = escape(" ".join(text.split()))
     words = re.sub(r"\$([^$]+)\$", r'<span class="math">\\(\1\\)</span>', words)

@@ -1,0 +1,62 @@
+// The fluid limit, by Runge and Kutta's method. A step is judged against two of half its length.
+import { Fault, sum } from "./process.js";
+
+const TOLERANCE = 1e-7;
+const NEGLIGIBLE = 1e-100;
+const SHORTEST_STEP = 1e-5; // as a share of the whole time
+
+function drift(model, parameters, x, t) {
+  const slope = x.map(() => 0);
+  const rates = model.rates(x.map((density) => Math.max(density, 0)), parameters, t);
+  model.jumps.forEach((jump, j) => jump.forEach((change, i) => slope[i] += change * rates[j]));
+  return slope;
+}
+
+function rungeKutta(f, x, t, h) {
+  const ahead = (slope, time) => x.map((density, i) => density + time * slope[i]);
+  const a = f(x, t);
+  const b = f(ahead(a, h / 2), t + h / 2);
+  const c = f(ahead(b, h / 2), t + h / 2);
+  const d = f(ahead(c, h), t + h);
+  return ahead(a.map((_, i) => a[i] + 2 * b[i] + 2 * c[i] + d[i]), h / 6);
+}
+
+/** Whether a short pulse in a rate could hide between the times that a step looks at. */
+function mayHideAPulse(model, parameters, x, t, h) {
+  const spans = model.bounds?.(x, parameters, [t, t + h]) ?? [];
+  return !(h * sum(spans.map(([low, high]) => high - low)) <= 1e-4 * sum(x));
+}
+
+/** The densities at each of the times, from the start of the runs. It yields after every step. */
+export function* fluidLimit(model, { parameters, size, counts }, times) {
+  const f = (x, t) => drift(model, parameters, x, t);
+  const shortest = SHORTEST_STEP * times.at(-1);
+  const rows = [];
+  let [x, t, length] = [counts.map((count) => count / size), 0, times[1]];
+  for (const end of times) {
+    while (t < end) {
+      const h = Math.min(length, end - t);
+      const rough = rungeKutta(f, x, t, h);
+      const fine = rungeKutta(f, rungeKutta(f, x, t, h / 2), t + h / 2, h / 2);
+      const errors = fine.map((density, i) => Math.abs(density - rough[i]));
+      // Each density has its own relative error, since one that dips very low may come back.
+      const good = errors.every((error, i) =>
+        error <= TOLERANCE * Math.abs(fine[i]) + NEGLIGIBLE
+      ) &&
+        !mayHideAPulse(model, parameters, x, t, h);
+      // No step is good across a switch, so the shortest is taken unless it is plainly wrong.
+      if (good || h <= shortest) {
+        if (!(sum(errors) <= 1e-3 * Math.max(sum(x), 1))) {
+          throw new Fault(
+            `The limit changes too fast to be drawn, near the time ${t.toPrecision(3)}.`,
+          );
+        }
+        [x, t] = [fine.map((density) => Math.max(density, 0)), h < length ? end : t + h];
+      }
+      length = good ? Math.min(2 * length, times[1]) : Math.max(h / 2, shortest);
+      yield;
+    }
+    rows.push(x);
+  }
+  return rows;
+}
