@@ -14,6 +14,7 @@ from sphinx.transforms.post_transforms import SphinxPostTransform
 _FIRST_FRAME = re.compile(r'alt="([^"]*)" data-value="[^"]*">')
 _CAPTION = re.compile(r'<p class="mjp-caption">(.*?)</p>')
 _FORMULA = re.compile(r'<span class="math">\\\((.*?)\\\)</span>')
+_LIVE = "A still of a figure that is live on the web page. "
 _ROWS_ON_A_PAGE = 12
 
 
@@ -49,7 +50,7 @@ def print_only_the_verdicts(tree: nodes.Element) -> None:
 
 
 def still_sliders(tree: nodes.Element) -> None:
-    """Show one picture of each slider, and say what it shows."""
+    """Show one picture of each slider and live figure, and say what it shows."""
     for bundle in list(tree.findall(nodes.container)):
         if bundle.get("nb_element") != "mime_bundle":
             continue
@@ -59,17 +60,28 @@ def still_sliders(tree: nodes.Element) -> None:
             words = _slider_caption(html, unescape(frame[1]))
             still = nodes.container("", *forms["image/png"], words, classes=["bookstill"])
             bundle.replace_self(still)
+        elif html.startswith('<div class="mjp-live"'):
+            words = nodes.paragraph("", "", nodes.emphasis(text=_LIVE), *_caption(html))
+            bundle.replace_self(
+                nodes.container("", *forms["image/png"], words, classes=["bookstill"])
+            )
 
 
 def _slider_caption(html: str, alt: str) -> nodes.paragraph:
     """The slider's caption and the value shown. With no caption, the picture's description."""
-    if not (caption := _CAPTION.search(html)):
+    if not (caption := _caption(html)):
         return nodes.paragraph(text=f"A still of the slider. {alt}")
-    words = nodes.paragraph()
-    for index, piece in enumerate(map(unescape, _FORMULA.split(caption[1]))):
-        words += nodes.math(piece, piece) if index % 2 else nodes.Text(piece)
-    words += nodes.Text(f" This still of the slider has {alt.rpartition(' Here ')[2]}")
-    return words
+    value = nodes.Text(f" This still of the slider has {alt.rpartition(' Here ')[2]}")
+    return nodes.paragraph("", "", *caption, value)
+
+
+def _caption(html: str) -> list[nodes.Node]:
+    """An output's caption. It is read from the HTML, as MyST-NB drops an output's metadata."""
+    pieces = _FORMULA.split(caption[1]) if (caption := _CAPTION.search(html)) else []
+    return [
+        nodes.math(piece, piece) if index % 2 else nodes.Text(piece)
+        for index, piece in enumerate(map(unescape, pieces))
+    ]
 
 
 def unbox_proofs(tree: nodes.Element) -> None:

@@ -15,6 +15,7 @@ from mjplib.book import style
 from mjplib.book.browser import stills
 from mjplib.book.browser.scene import Scene, Slider
 from mjplib.model.inputs import positive_number, real_array, whole_number
+from mjplib.model.parser import quote
 from mjplib.model.states import require_constant_rates
 
 if TYPE_CHECKING:
@@ -209,6 +210,10 @@ class Hubs(OnePath):
         )
 
     def still(self, scene: Scene) -> Figure:
+        from mjplib.networks.network import Network
+
+        if not isinstance(self.network, Network):
+            raise TypeError(f"network must be a mjplib.Network, not {quote(self.network)}")
         require_constant_rates(scene.model, "Hubs")
         _require_single_moves(scene, "Hubs")
         nodes, cases = len(self.network.nodes), int(scene.plus[1:].sum())

@@ -13,6 +13,7 @@ from mjplib.book import style
 from mjplib.book.browser.scene import Scene
 from mjplib.book.seeds import rng, seed
 from mjplib.model.inputs import Floats, Integers
+from mjplib.model.states import require_valid_rates
 
 LEAVES = "#A33B00"
 FAINT = "59"  # the opacity, in hexadecimal, of the nodes that an epidemic has not reached
@@ -151,11 +152,12 @@ def _on_graph(
         around = np.zeros((len(states), len(model.species)))
         np.add.at(around, (edges, states[edges[:, ::-1]]), 1)
         around[np.arange(len(states)), states] = 1
-        rates = np.where(states[:, None] == sources, model.rates_at(around), 0).ravel()
+        rates = np.where(states[:, None] == sources, model.rates_at(around), 0)
+        require_valid_rates(model, rates, around)
         if (
             not (total := rates.sum())
             or (time := time + random.exponential(1 / total)) > scene.until
         ):
             return states
-        person, jump = divmod(random.choice(rates.size, p=rates / total), len(sources))
+        person, jump = divmod(random.choice(rates.size, p=rates.ravel() / total), len(sources))
         states[person] = targets[jump]

@@ -3,7 +3,7 @@ import { Fault, sum } from "./process.js";
 
 const TOLERANCE = 1e-7;
 const NEGLIGIBLE = 1e-100;
-const SHORTEST_STEP = 1e-5; // as a share of the whole time
+const MOST_ODE_STEPS = 400_000;
 
 function drift(model, parameters, x, t) {
   const slope = x.map(() => 0);
@@ -27,12 +27,16 @@ function mayHideAPulse(model, parameters, x, t, h) {
   return !(h * sum(spans.map(([low, high]) => high - low)) <= 1e-4 * sum(x));
 }
 
+function tooFast(t) {
+  return new Fault(`The limit changes too fast to be drawn, near the time ${t.toPrecision(3)}.`);
+}
+
 /** The densities at each of the times, from the start of the runs. It yields after every step. */
 export function* fluidLimit(model, { parameters, size, counts }, times) {
   const f = (x, t) => drift(model, parameters, x, t);
-  const shortest = SHORTEST_STEP * times.at(-1);
   const rows = [];
   let [x, t, length] = [counts.map((count) => count / size), 0, times[1]];
+  let [steps, forced] = [0, 0];
   for (const end of times) {
     while (t < end) {
       const h = Math.min(length, end - t);
@@ -44,16 +48,16 @@ export function* fluidLimit(model, { parameters, size, counts }, times) {
         error <= TOLERANCE * Math.abs(fine[i]) + NEGLIGIBLE
       ) &&
         !mayHideAPulse(model, parameters, x, t, h);
-      // No step is good across a switch, so the shortest is taken unless it is plainly wrong.
+      // No step is good across a switch, so the shortest is forced through. If that keeps
+      // happening, the limit slides along the switch, and the steps must be longer to get anywhere.
+      const shortest = times.at(-1) * (forced < 1000 ? 1e-10 : 1e-5);
       if (good || h <= shortest) {
-        if (!(sum(errors) <= 1e-3 * Math.max(sum(x), 1))) {
-          throw new Fault(
-            `The limit changes too fast to be drawn, near the time ${t.toPrecision(3)}.`,
-          );
-        }
+        if (!(sum(errors) <= 1e-3 * Math.max(sum(x), 1))) throw tooFast(t);
         [x, t] = [fine.map((density) => Math.max(density, 0)), h < length ? end : t + h];
+        if (!good) forced++;
       }
       length = good ? Math.min(2 * length, times[1]) : Math.max(h / 2, shortest);
+      if (++steps > MOST_ODE_STEPS) throw tooFast(t);
       yield;
     }
     rows.push(x);
