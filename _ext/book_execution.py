@@ -40,7 +40,8 @@ class ChapterError(SphinxError):
 def inputs_hash(root: Path) -> str:
     """A hash of all that a chapter's output depends on, apart from the chapter's own code."""
     digest = hashlib.sha256((os.environ.get("MJPLIB_SEED") or "0").encode())
-    paths = [*root.glob("mjplib/**/*.py"), *root.glob("data/**/*"), *root.glob("constraints.txt")]
+    patterns = ["mjplib/**/*.py", "mjplib/book/browser/script/*", "data/**/*", "constraints.txt"]
+    paths = [path for pattern in patterns for path in root.glob(pattern)]
     # These two list what the book claims, and no chapter reads them.
     lists = {root / "data" / "results.csv", root / "data" / "sources.csv"}
     for path in sorted(filter(Path.is_file, set(paths) - lists)):

@@ -76,7 +76,8 @@ def test_a_chapter_has_its_parts(book, chapter):
     assert page.select(".mjp-slider")
     for image in page.select("img"):
         assert len(image["alt"].split()) >= 5, image["alt"]
-        assert image.find_parent(class_="mjp-slider") or image.find_parent("figure").figcaption
+        moving = image.find_parent(class_=["mjp-slider", "mjp-live"])
+        assert moving.select(".mjp-caption") if moving else image.find_parent("figure").figcaption
     assert not re.search(r":::|```|\{(prf:ref|eq|cite|numref)", page.text)
 
 

@@ -122,7 +122,8 @@ export class Hubs extends OnePath {
 
   draw(panels) {
     const { hubs } = this.state.options;
-    const titles = ["with its hubs", `without its ${hubs} largest hubs`];
+    const absent = hubs === 1 ? "largest hub" : `${hubs} largest hubs`;
+    const titles = ["with its hubs", `without its ${absent}`];
     this.towns.forEach((town, k) => this.drawTown(titled(panels[k], titles[k]), town));
   }
 
