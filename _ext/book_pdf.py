@@ -7,30 +7,19 @@ from typing import Any
 
 from book_checks import Reproduced
 from docutils import nodes
+from pdf_nodes import label, tex, wrap
+from pdf_solutions import move_solutions
 from sphinx import addnodes
 from sphinx.application import Sphinx
+from sphinx.builders.latex.nodes import thebibliography
 from sphinx.transforms.post_transforms import SphinxPostTransform
 
 _FIRST_FRAME = re.compile(r'alt="([^"]*)" data-value="[^"]*">')
 _CAPTION = re.compile(r'<p class="mjp-caption">(.*?)</p>')
 _FORMULA = re.compile(r'<span class="math">\\\((.*?)\\\)</span>')
 _LIVE = "A still of a figure that is live on the web page. "
+_GROWING = re.compile(r"\\(left|right)(\.|(?![a-zA-Z]))")
 _ROWS_ON_A_PAGE = 12
-
-
-def _tex(text: str) -> nodes.raw:
-    return nodes.raw("", text, format="latex")
-
-
-def _label(page: str, anchor: str) -> nodes.raw:
-    return _tex(rf"\phantomsection\label{{{page}:{anchor}}}")
-
-
-def _wrap(node: nodes.Element, name: str) -> nodes.container:
-    holder = nodes.container(classes=[name])
-    node.parent.replace(node, holder)
-    holder += node
-    return holder
 
 
 def drop_folded_code(tree: nodes.Element) -> None:
@@ -45,7 +34,7 @@ def print_only_the_verdicts(tree: nodes.Element) -> None:
     for fold in list(tree.findall(Reproduced)):
         line, cell = fold.children
         cell.clear()  # it stays for its anchors
-        row = nodes.paragraph("", "", _tex(r"\bookpassed{}"), *line.children)
+        row = nodes.paragraph("", "", tex(r"\bookpassed{}"), *line.children)
         fold.parent.replace(fold, [cell, nodes.container("", row, classes=["bookcheck"])])
 
 
@@ -92,16 +81,8 @@ def unbox_proofs(tree: nodes.Element) -> None:
             rest = nodes.Text(opening.removeprefix("Proof."))
             opening.parent.replace(opening, [nodes.emphasis(text="Proof."), rest])
             last = box[-1] if isinstance(box[-1], nodes.paragraph) else box
-            last += _tex(r"\bookqed{}")
+            last += tex(r"\bookqed{}")
             box.parent.replace(box, nodes.container("", *box.children, classes=["bookproof"]))
-
-
-def unbox_solutions(tree: nodes.Element) -> None:
-    """TeX cannot break code inside a box, so a boxed solution would run off its page."""
-    for box in list(tree.findall(nodes.Element)):
-        if box.tagname == "solution_node":
-            title = nodes.paragraph("", "", nodes.strong(text=" ".join(box[0].astext().split())))
-            _wrap(box, "booksolution")[:] = [title, *box[1:]]
 
 
 def keep_statements_whole(tree: nodes.Element) -> None:
@@ -109,9 +90,10 @@ def keep_statements_whole(tree: nodes.Element) -> None:
     for box in list(tree.findall(nodes.Element)):
         if box.tagname == "exercise_enumerable_node":
             # sphinx-exercise leaves out the label at which Sphinx aims a reference.
-            _wrap(box, "bookwhole").insert(0, _label(box["docname"], box["label"]))
+            wrap(box, "bookwhole").insert(0, label(box["docname"], box["label"]))
         elif "realtype" in box:
-            _wrap(box, "bookwhole")
+            # sphinx-proof's label has no anchor, so a link would open the start of the section.
+            wrap(box, "bookwhole").insert(0, tex(r"\phantomsection"))
 
 
 def label_cells(tree: nodes.Element) -> None:
@@ -119,7 +101,7 @@ def label_cells(tree: nodes.Element) -> None:
     for page in tree.findall(addnodes.start_of_file):
         for cell in page.findall(nodes.container):
             if cell.get("nb_element") == "cell_code":
-                cell[:0] = [_label(page["docname"], anchor) for anchor in cell["ids"]]
+                cell[:0] = [label(page["docname"], anchor) for anchor in cell["ids"]]
 
 
 def name_pages(tree: nodes.Element, titles: Mapping[str, nodes.title]) -> None:
@@ -133,13 +115,22 @@ def lay_out_report(tree: nodes.Element) -> None:
     """A result's table stays with its heading, unless it is so long that it must break."""
     for table in list(tree.findall(nodes.table)):
         if "mjp-report" in table["classes"]:
+            # TeX cannot break a formula between brackets that grow, and the columns are narrow.
+            for formula in table.findall(nodes.math):
+                formula[:] = [nodes.Text(_GROWING.sub("", formula.astext()))]
             heading = table.previous_sibling()
-            holder = _wrap(table, "bookreport")
+            holder = wrap(table, "bookreport")
             if len(list(table.findall(nodes.row))) > _ROWS_ON_A_PAGE:
                 table["classes"].append("longtable")
             else:
                 heading.parent.remove(heading)
-                _wrap(holder, "bookwhole").insert(0, heading)
+                wrap(holder, "bookwhole").insert(0, heading)
+
+
+def clear_empty_cells(tree: nodes.Element) -> None:
+    """An empty paragraph would make its row of a table twice as high."""
+    for cell in tree.findall(nodes.entry):
+        cell[:] = [part for part in cell if part.children]
 
 
 def add_parts(tree: nodes.Element, parts: list[addnodes.toctree]) -> None:
@@ -148,7 +139,16 @@ def add_parts(tree: nodes.Element, parts: list[addnodes.toctree]) -> None:
     for page in list(tree.findall(addnodes.start_of_file)):
         if part := starts.get(page["docname"]):
             command = "bookpart" if part["numbered"] else "bookbackpart"
-            page.insert(0, _tex(rf"\{command}{{{part['caption']}}}"))
+            page.insert(0, tex(rf"\{command}{{{part['caption']}}}"))
+
+
+def place_bibliography(tree: nodes.Element) -> None:
+    """Sphinx moves the works to the very end, which is the place of the index."""
+    works = tree.next_node(thebibliography)
+    works.parent.remove(works)
+    for page in tree.findall(addnodes.start_of_file):
+        if page["docname"] == works[0]["docname"]:
+            page += works
 
 
 def make_preface(tree: nodes.Element) -> None:
@@ -178,12 +178,14 @@ class Outputs(SphinxPostTransform):
 def _lay_out(app: Sphinx, tree: nodes.document, docname: str) -> None:
     if app.builder.format == "latex":
         unbox_proofs(tree)
-        unbox_solutions(tree)
         keep_statements_whole(tree)
         label_cells(tree)
         name_pages(tree, app.env.titles)
         lay_out_report(tree)
+        clear_empty_cells(tree)
         add_parts(tree, list(app.env.get_doctree(docname).findall(addnodes.toctree)))
+        move_solutions(tree, app.env)
+        place_bibliography(tree)
         make_preface(tree)
 
 
