@@ -41,6 +41,7 @@ sphinx:
     book_sources: _ext
     book_search: _ext
     book_speed: _ext
+    book_terms: _ext
     book_wheel: _ext
   config:
     language: en
@@ -80,7 +81,7 @@ sphinx:
       fvset: \fvset{fontsize=\footnotesize}
       sphinxsetup: >-
         hmargin=2.4cm, vmargin=2.6cm, verbatimforcewraps, verbatimhintsturnover=false,
-        pre_border-width=0pt
+        pre_border-width=0.4pt, pre_border-TeXcolor={gray}{0.85}
       preamble: \usepackage{jumpsbook}
       makeindex: ""
       printindex: ""

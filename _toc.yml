@@ -54,3 +54,4 @@ parts:
       - file: chapters/errata
       - file: chapters/api
       - file: chapters/bibliography
+      - file: chapters/terms

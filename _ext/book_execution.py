@@ -42,8 +42,8 @@ def inputs_hash(root: Path) -> str:
     digest = hashlib.sha256((os.environ.get("MJPLIB_SEED") or "0").encode())
     patterns = ["mjplib/**/*.py", "mjplib/book/browser/script/*", "data/**/*", "constraints.txt"]
     paths = [path for pattern in patterns for path in root.glob(pattern)]
-    # These two list what the book claims, and no chapter reads them.
-    lists = {root / "data" / "results.csv", root / "data" / "sources.csv"}
+    # These list what is in the book, and no chapter reads them.
+    lists = {root / "data" / name for name in ("results.csv", "sources.csv", "terms.csv")}
     for path in sorted(filter(Path.is_file, set(paths) - lists)):
         digest.update(path.relative_to(root).as_posix().encode() + b"\0" + path.read_bytes())
     return digest.hexdigest()[:16]

@@ -27,6 +27,7 @@ _WRAPPERS = {"container", "div", "exercise-end", "table"}
 _BUILT = {
     "eval-rst": "*The built book describes each name here. In a notebook, use `help`, as in "
     "`help(mjplib.simulate)`.*",
+    "index-of-terms": "*The index is in the built book, where it links to each paragraph.*",
     "report-summary": "*The summary is in the built book, which runs every chapter.*",
     "reproduction-report": "*The results are in the built book, which runs every chapter.*",
     "source-table": "*This table is in the built book, since its verdicts come from the checks.*",

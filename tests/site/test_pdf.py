@@ -9,6 +9,37 @@ from pathlib import Path
 import pytest
 import yaml
 from book_execution import notebooks
+from pdf_solutions import move_solutions
+
+from tests.site import small_book
+
+SOLVED = """\
+# Sums
+
+$$a$$ (eq-before)
+
+:::{exercise} Find $R_0$
+:label: ex-find
+
+What is it?
+:::
+
+::::{solution} ex-find
+$$b$$ (eq-first)
+
+$$c$$ (eq-second)
+
+:::{figure} /plot.png
+:name: fig-inside
+
+A plot.
+:::
+::::
+
+$$d$$ (eq-after)
+
+See {eq}`eq-second` and {numref}`fig-inside`.
+"""
 
 
 @pytest.fixture(scope="module")
@@ -22,7 +53,9 @@ def tex(book, root):
 def test_the_parts_follow_the_table_of_contents(tex, root):
     parts = yaml.safe_load((root / "_toc.yml").read_text("utf-8"))["parts"]
     assert re.findall(r"\\book(back)?part\{(.*?)\}", tex) == [
-        ("" if part.get("numbered") else "back", part["caption"]) for part in parts
+        *(("", part["caption"]) for part in parts if part.get("numbered")),
+        ("", "Solutions"),
+        *(("back", part["caption"]) for part in parts if not part.get("numbered")),
     ]
     assert re.findall(r"\\chapter\{(.*)\}", tex.split(r"\bookpart")[0]) == ["Preface"]
 
@@ -48,7 +81,48 @@ def test_every_theorem_has_its_number_and_every_reference_its_label(tex):
     assert theorems and all(re.match(r"\d+\.\d+", number) for number in theorems)
     labels = set(re.findall(r"\\label\{(?:\\detokenize\{)?([^{}]+)\}", tex))
     targets = set(re.findall(r"\\hyperref\[(?:\\detokenize\{)?([^{}\]]+)", tex))
-    assert targets and targets - labels == set()
+    pages = re.findall(r"\\book(?:pages|tosolution|toexercise)\{([^{}]+)\}", tex)
+    assert targets and pages and (targets | set(",".join(pages).split(","))) - labels == set()
+
+
+def test_the_solutions_are_at_the_back_and_point_both_ways(tex):
+    chapters, back = tex.split(r"\bookpart{Solutions}")
+    forth = re.findall(r"\\booktosolution\{(.*?)\}", chapters)
+    headings = re.findall(r"\\label\{([^{}]+)\}.*Solution to Exercise (\d+).*toexercise", back)
+    assert forth == [label for label, _ in headings]
+    assert len(forth) == tex.count("{booksolution}") > 0
+    numbers = re.findall(r"\\booksolutionsof\{(\d+)\}", back)
+    assert numbers == list(dict.fromkeys(chapter for _, chapter in headings))
+
+
+def test_what_is_numbered_in_a_solution_keeps_its_number(tmp_path):
+    (tmp_path / "plot.png").touch()
+    pages = {"sums": SOLVED}
+    assert small_book.build(tmp_path, pages, "latex", "sphinx.ext.mathjax", move_solutions) == ""
+    tex = (tmp_path / "latex" / "book.tex").read_text("utf-8")
+    steps = (
+        r"\\setcounter\{[ef]\w+\}\{\d\}|\\booksolutionsof\{\d\}|\\label\{[^}]*sums:(?:eq|fig)-\w+"
+    )
+    assert [step.split(":")[-1] for step in re.findall(steps, tex)] == [
+        "eq-before",
+        r"\setcounter{equation}{3}",
+        r"\setcounter{figure}{1}",
+        "eq-after",
+        r"\booksolutionsof{1}",
+        r"\setcounter{equation}{1}",
+        r"\setcounter{figure}{0}",
+        "eq-first",
+        "eq-second",
+        "fig-inside",
+    ]
+    assert r"Solution to Exercise 1.1 (Find \(R_0\))" in tex
+
+
+def test_the_index_comes_last_after_the_bibliography(tex):
+    assert re.findall(r"\\chapter\{(.*)\}", tex)[-2:] == ["Bibliography", "Index"]
+    bibliography, index = tex.split(r"\chapter{Bibliography}")[1].split(r"\chapter{Index}")
+    assert r"\bibitem" in bibliography and r"\bibitem" not in index
+    assert r"\bookterm" in index
 
 
 def test_make_pdf_says_what_to_install_when_tex_is_missing(root, tmp_path):
