@@ -32,6 +32,7 @@ _COLOURS = {
 }
 _MOST_DOTS = 250_000
 _MOST_NODES = 2000
+_MOST_EDGES = 10_000
 _MOST_RUNS = 100_000
 
 
@@ -107,6 +108,7 @@ class Pile(_Tally):
         return [*super().keys(scene), _EARLIER, Key("1/√n", style.GUIDE, "2px solid")]
 
     def still(self, scene: Scene) -> Figure:
+        _require_several_sizes(scene, "Pile")
         return stills.pile(scene, min(self.runs, 30))
 
 
@@ -139,6 +141,7 @@ class Tube(_Tally):
         return super().setup(scene) | {"constant": float(self.constant)}
 
     def still(self, scene: Scene) -> Figure:
+        _require_several_sizes(scene, "Tube")
         constant = positive_number(self.constant, "constant")
         return stills.tube(scene, min(self.runs, 200), self.radius, constant)
 
@@ -225,6 +228,8 @@ class Hubs(OnePath):
             raise ValueError(
                 f"Hubs needs from {2 * self.hubs + cases} to {_MOST_NODES} nodes, not {nodes:,}"
             )
+        if (edges := len(self.network.edges)) > _MOST_EDGES:
+            raise ValueError(f"Hubs draws at most {_MOST_EDGES:,} edges, not {edges:,}")
         return stills.hubs(scene, self.drawing(), int(self.hubs))
 
 
@@ -233,6 +238,11 @@ _EARLIER = Key("other sizes tried", _COLOURS["earlier"], "5px dotted")
 
 def _all_species(scene: Scene) -> list[Key]:
     return [Key(*pair, "9px solid") for pair in zip(scene.names, scene.colours, strict=True)]
+
+
+def _require_several_sizes(scene: Scene, view: str) -> None:
+    if scene.sizes[0] == scene.sizes[1]:
+        raise ValueError(f"{view} draws its tally against the size, so sizes must rise")
 
 
 def _require_single_moves(scene: Scene, view: str) -> None:

@@ -2,6 +2,7 @@
 
 import base64
 import io
+import itertools
 import json
 import re
 import subprocess
@@ -17,6 +18,8 @@ from PIL import Image
 
 from mjplib import Model, Network, catalogue
 from mjplib.book import live, views
+from mjplib.book.browser import stills
+from mjplib.book.browser.scene import Scene
 
 SIR = Model(["S", "I", "R"], [("S -> I", "beta*S*I"), ("I -> R", "I")], {"beta": 2})
 START = [0.9, 0.1, 0]
@@ -91,6 +94,38 @@ def test_a_range_is_stretched_to_hold_its_value(written):
     assert ranges(written(sizes=(1000, 5000), sliders={})) == {"size n": (1000, 1000, 5000)}
 
 
+@pytest.mark.parametrize(
+    ("start", "size"),
+    [([0.999, 0.001, 0], 5000), ([1, 1e-9, 0], 100_000), ([2000, 1, 0], 1), ([0, 0, 0], 200)],
+)
+def test_the_first_size_has_room_for_a_rare_species(written, start, size):
+    assert setup_of(written(start=start))["size"] == size
+
+
+def test_equal_ends_leave_no_slider(written):
+    page = written(start=[20, 1, 0], sizes=(1, 1), sliders={"beta": np.array([1, 3])})
+    assert ranges(page) == {"beta": (1, 2, 3)}
+    assert (setup_of(page)["size"], setup_of(page)["label"]) == (1, "count")
+    assert float(page.input["value"]) == float(page.input["max"]) / 2
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_still_of_many_species_keeps_its_axes():
+    scene = Scene(
+        model=SIR, start=np.array(START), plus=np.zeros(3, int), until=1, size=10, sizes=(1, 100),
+        shown=[0, 1, 2] * 10, names=list("SIR"), colours=["red"] * 3, top=None,
+    )  # fmt: skip
+    figure = stills.one_path(scene)
+    figure.draw_without_rendering()
+    assert figure.axes[0].get_position().height > 0.6
+
+
+def test_the_still_of_a_graph_does_not_wait_for_an_endless_epidemic(written, monkeypatch):
+    monkeypatch.setattr(stills, "_MOST_JUMPS_ON_A_GRAPH", 50)
+    endless = Model(["S", "I", "R"], [("S -> I", "S"), ("I -> S", "I")])
+    assert written(endless, until=1e12, **HUBS).select_one(".mjp-still img")
+
+
 def test_no_word_of_the_user_is_in_the_script_or_becomes_a_tag(written):
     words = "</script><b onclick=\"x\">$\\oops$ & 'quoted'"
     named = Model(
@@ -115,6 +150,7 @@ def test_the_hubs_come_first_and_keep_their_places(written):
     )
 
 
+DENSE = Network(list(itertools.combinations(range(150), 2)))
 SEASONAL = Model(["S", "I", "R"], [("S -> I", "t*S*I"), ("I -> R", "I")])
 
 
@@ -136,6 +172,10 @@ SEASONAL = Model(["S", "I", "R"], [("S -> I", "t*S*I"), ("I -> R", "I")])
         ({"show": ["X"]}, "X"),
         ({"show": []}, "at least one species"),
         ({"labels": {"gamma": "γ"}}, "labels: .*gamma"),
+        ({"caption": None}, "caption must be text"),
+        ({"start": [1e12, 1e11, 0]}, "too many for a live figure"),
+        ({"view": views.Pile(), "sizes": (10, 10)}, "sizes must rise"),
+        (HUBS | {"view": views.Hubs(DENSE, np.zeros((150, 2)))}, "at most 10,000 edges"),
         ({"view": views.Pile}, r"views.Pile\(\)"),
         ({"view": views.Crowd(), "sizes": (10, 10**7)}, "at most 250,000 dots"),
         ({"view": views.Crowd(), "model": catalogue.sir(), "start": [1, 1]}, "'I ->'.* does not"),

@@ -1,12 +1,15 @@
 """The script of the live figures, in Chromium, from a file: its laws, its limit and its manners."""
 
+import dataclasses
 import itertools
+import json
 import re
 
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
 from playwright.sync_api import expect
+from scipy import stats
 
 import mjplib
 from mjplib import Model, catalogue
@@ -14,6 +17,8 @@ from mjplib.book import check, live, views
 from mjplib.book.browser import page as live_page
 from mjplib.book.browser import stills
 from mjplib.book.browser.rates import formulas
+from mjplib.book.browser.scene import Slider
+from mjplib.model.colours import BLUE, GREEN, ORANGE
 from tests.model.test_bounds import FORMS, formula, model_of
 
 SIR = Model(["S", "I", "R"], [("S -> I", "beta*S*I"), ("I -> R", "I")], {"beta": 2})
@@ -35,7 +40,14 @@ const { requestAnimationFrame: ask } = window, { getContext } = HTMLCanvasElemen
 window.requestAnimationFrame = (work) => (framesAsked++, ask(work));
 HTMLCanvasElement.prototype.getContext = function (kind) {
   drawings++;
-  return getContext.call(this, kind);
+  Object.assign(window, { writing: [], discs: [] });
+  return Object.assign(getContext.call(this, kind), {
+    fillText: (words) => writing.push(words),
+    arc(x, y, ...rest) {
+      discs.push({ x, y, colour: this.fillStyle });
+      CanvasRenderingContext2D.prototype.arc.call(this, x, y, ...rest);
+    },
+  });
 };
 """
 
@@ -51,9 +63,20 @@ class Shown:
         self.page.wait_for_selector("[role=status][aria-busy=false]")
         return self.page.evaluate("runs.splice(0)")
 
-    def slide(self, label, position):
-        move = "(input, to) => { input.value = to; input.dispatchEvent(new Event('input')); }"
-        self.page.get_by_role("slider", name=label).evaluate(move, position)
+    def slide(self, label, value):
+        setup = json.loads(self.page.locator(".mjp-live").get_attribute("data-setup"))
+        (found,) = [each for each in setup["sliders"] if each["label"] == label]
+        fields = {field.name: found[field.name] for field in dataclasses.fields(Slider)}
+        move = """(input, share) => {
+            input.value = share * input.max;
+            input.dispatchEvent(new Event("input"));
+        }"""
+        share = Slider(**fields | {"value": value}).share
+        self.page.get_by_role("slider", name=label).evaluate(move, share)
+
+    def writing(self):
+        """The words and numbers of the last drawing, in order."""
+        return self.page.evaluate("writing")
 
     def picture(self):
         return self.page.locator("canvas").evaluate("canvas => canvas.toDataURL()")
@@ -102,7 +125,7 @@ def has_the_exact_law(runs, model, wrong, counts, until, size):
 def test_the_samples_have_the_exact_law_before_and_after_the_sliders_move(show):
     figure = show(SIR, [0.75, 0.25, 0], 1, size=8, view=views.Pile(runs=RUNS))
     has_the_exact_law(figure.finished(), SIR, SIR.with_parameters(beta=2.4), [6, 2, 0], 1, 8)
-    figure.slide("size n", np.log10(13))
+    figure.slide("size n", 13)
     figure.slide("beta", 3.3)
     moved, wrong = SIR.with_parameters(beta=3.3), SIR.with_parameters(beta=3.8)
     has_the_exact_law(figure.finished()[-RUNS:], moved, wrong, [10, 3, 0], 1, 13)
@@ -145,6 +168,61 @@ def test_the_error_of_a_run_is_the_largest_over_all_its_jumps(show):
     expect(figure.status).to_contain_text("The bound is 50%")
 
 
+def test_the_error_is_not_that_of_a_limit_drawn_too_coarsely(show):
+    # X is 1 - exp(-t) and noise of about 0.01, but the first time on the grid is 25.
+    quick = Model(["X", "Y"], [("Y -> X", "Y")])
+    figure = show(quick, [0, 1], 10_000, size=10_000, show=["X"], view=views.Pile(runs=400))
+    errors = 100 * np.array([run["error"] for run in figure.finished()])
+    check.law(
+        "live",
+        "The largest error of a pure death process has Kolmogorov's law",
+        predicted=("Kolmogorov", np.full(4, 0.25)),
+        samples=np.searchsorted(stats.kstwo(10_000).ppf([0.25, 0.5, 0.75]), errors / 100),
+        control=("a fifth larger", np.diff(stats.kstwobign.cdf([0, 0.56, 0.69, 0.85, np.inf]))),
+    )
+    expect(figure.status).to_contain_text(f"Times √n, that is {errors.mean():.2g}.")
+
+
+def test_a_large_mean_error_is_within_its_axes(show):
+    figure = show(SIR, [900, 100, 0], 0.01, view=views.Pile(runs=4))
+    figure.finished()
+    discs = figure.page.evaluate("discs")
+    assert discs and all(10 < disc["y"] < 266 for disc in discs)
+
+
+def test_each_dot_of_the_crowd_has_a_seat_and_the_colour_of_its_state(show):
+    figure = show(SIR, [0.7, 0.3, 0], 1, size=100, view=views.Crowd())
+    (run,) = figure.finished()
+    discs = figure.page.evaluate("discs")
+    colours = [disc["colour"].upper() for disc in discs]
+    assert [colours.count(colour) for colour in (BLUE, ORANGE, GREEN)] == run["counts"]
+    assert len({(disc["x"], disc["y"]) for disc in discs}) == 100
+
+
+def test_tiny_numbers_are_written_truly(show):
+    figure = show(SIR.with_parameters(beta=1 / 3e7), [2e-5, 1e-6, 0], 3e-5, size=10**7)
+    figure.finished()
+    assert figure.writing()[1:6] == ["0", "5e-6", "1e-5", "1.5e-5", "2e-5"]
+    beta = figure.page.get_by_role("slider", name="beta")
+    expect(beta).to_have_attribute("aria-valuetext", "3.333e-8")
+    beta.press("End")
+    expect(beta).to_have_attribute("aria-valuetext", "6.667e-8")
+
+
+def test_it_says_when_a_species_rounds_to_nobody(show):
+    figure = show(SIR, [0.999, 0.001, 0], 1, size=100)
+    expect(figure.status).to_contain_text("At this size the start of I rounds to 0.")
+    figure.slide("size n", 1000)
+    expect(figure.status).not_to_contain_text("rounds")
+
+
+@pytest.mark.parametrize(("rate", "words"), [("0", "absorbed"), ("(t > 60)", "still going")])
+def test_a_seasonal_run_is_absorbed_only_if_no_rate_can_return(show, rate, words):
+    figure = show(Model(["X"], [("X ->", "X*(2 + cos(t))"), ("-> X", rate)]), [1], 50, size=5)
+    assert figure.finished()[0]["counts"] == [0]
+    expect(figure.status).to_contain_text(words)
+
+
 def test_outbreaks_are_followed_to_their_ends(show):
     view = views.FinalSizes(runs=RUNS)
     figure = show(SIR, [1, 0, 0], 1, size=10, plus={"I": 1}, view=view)
@@ -152,6 +230,8 @@ def test_outbreaks_are_followed_to_their_ends(show):
     has_the_exact_law(runs, SIR, SIR.with_parameters(beta=2.6), [10, 1, 0], 100, 10)
     minor = sum(run["counts"][0] > 8 for run in runs)
     expect(figure.status).to_contain_text(f"{minor} of {RUNS} outbreaks")
+    left = mjplib.fluid_limit(SIR, [1, 0.1, 0], [100])["S"][-1]
+    expect(figure.status).to_contain_text(f"The limit reaches {1 - left:.0%}.")
 
 
 def test_an_epidemic_on_a_graph_has_the_law_of_the_package(show):
@@ -190,6 +270,8 @@ def test_an_epidemic_on_a_graph_has_the_law_of_the_package(show):
 
 TROUGH = Model(["X"], [("-> X", "t*X"), ("X ->", "10*X")])  # down to 1e-22, and back
 PULSE = Model(["X"], [("-> X", "1000*(t > 1.01)*(t < 1.011)"), ("X ->", "X/10")])
+IN_COUNTS = Model(["X"], [("2 X ->", "X*(X - 1)"), ("X ->", "X/2")])
+TANDEM = Model(["X", "Y"], [("-> X", "1"), ("X -> Y", "10*(X > 0)"), ("Y ->", "Y/10")])
 
 
 @pytest.mark.parametrize(
@@ -200,10 +282,12 @@ PULSE = Model(["X"], [("-> X", "1000*(t > 1.01)*(t < 1.011)"), ("X ->", "X/10")]
         (catalogue.mm1(), [1]),
         (TROUGH, [1]),
         (PULSE, [1]),
+        (IN_COUNTS, [3]),
+        (TANDEM, [1, 0]),
     ],
 )
 def test_the_limit_is_that_of_the_package(show, model, start):
-    figure = show(model, start, 20, size=10)
+    figure = show(model, start, 20, size=1 if model is IN_COUNTS else 10)
     figure.finished()
     expected = mjplib.fluid_limit(model, start, np.linspace(0, 20, 401)).values
     pixel = expected.max() / 300

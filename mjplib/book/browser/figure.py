@@ -18,12 +18,13 @@ from mjplib.book.sliders import caption_html
 from mjplib.book.views import OnePath
 from mjplib.model.colours import species_colours
 from mjplib.model.definition import Model
-from mjplib.model.inputs import MAX_COUNT, positive_number, whole_number
+from mjplib.model.inputs import MAX_COUNT, Floats, positive_number, whole_number
 from mjplib.model.parser import quote, unknown_name
 from mjplib.model.states import Start, start_counts, start_densities
 
 _INDIVIDUALS = 200  # few enough for chance to show
-_LARGEST_USUAL_SIZE = 10_000
+_OF_EACH_SPECIES = 5
+_LARGEST_USUAL_SIZE = 100_000
 _SIZE = "size"
 _DPI = 150
 
@@ -60,10 +61,11 @@ def live(
     until : float
         The last time.
     size : int, optional
-        The size shown first. By default it gives about 200 individuals, and it is 1 if ``start``
-        already holds counts as large as that.
+        The size shown first. By default it gives about 200 individuals, or enough for five of a
+        rare species. It is 1 if ``start`` already holds whole counts as large as that.
     sizes : (int, int), optional
         The ends of the size's slider. By default, from a tenth of ``size`` to a hundred times it.
+        Equal ends fix the size: give ``(1, 1)`` for a model whose rates are written in counts.
     sliders : dict, optional
         The range of each parameter that gets a slider, such as ``{"beta": (0.5, 5)}``. By default
         every parameter gets one, from 0 to twice its value. A range is stretched to hold the value.
@@ -96,8 +98,11 @@ def live(
     densities = start_densities(model, start)
     if not isinstance(view := OnePath() if view is None else view, OnePath):
         raise TypeError(f"view must be made as in views.Pile(), not {quote(view)}")
+    for name, text in {"caption": caption, "alt": alt}.items():
+        if not isinstance(text, str):
+            raise TypeError(f"{name} must be text, not {quote(text)}")
     words = _labels(model, labels)
-    size, sizes = _sizes(size, sizes, densities.sum())
+    size, sizes = _sizes(size, sizes, densities)
     scene = Scene(
         model=model,
         start=densities,
@@ -115,6 +120,7 @@ def live(
         controls += _parameter_sliders(model, sliders, words)
     elif sliders:
         raise ValueError(f"{view.script_class} takes no sliders for the parameters")
+    controls = [control for control in controls if control.low < control.high]
 
     picture = base64.b64encode(pictures.png(view.still(scene), _DPI, cropped=False)).decode()
     page = live_html(scene, view, controls, picture, alt, caption_html(caption))
@@ -126,13 +132,19 @@ def live(
     display({"text/html": page, "image/png": picture, "text/plain": alt}, raw=True)
 
 
-def _sizes(size: int | None, ends: Any, density: float) -> tuple[int, tuple[int, int]]:
+def _usual_size(start: Floats) -> int:
+    """Small enough for chance to show, and large enough that no species rounds to nobody."""
+    total, rare = start.sum() or 1, start[(start > 0) & (start < 1)]
+    wanted = max(_INDIVIDUALS / total, _OF_EACH_SPECIES / rare.min(initial=np.inf))
+    return max(round(min(wanted, _LARGEST_USUAL_SIZE / max(total, 1))), 1)
+
+
+def _sizes(size: int | None, ends: Any, start: Floats) -> tuple[int, tuple[int, int]]:
     """The first size, and a range that holds it."""
-    largest = int(MAX_COUNT / max(density, 1))
+    largest = int(MAX_COUNT / max(start.sum(), 1))
     if largest < 2:
         raise ValueError(f"the start is too large: a count can be at most {MAX_COUNT}")
-    usual = min(max(round(_INDIVIDUALS / (density or 1)), 1), _LARGEST_USUAL_SIZE)
-    first = usual if size is None else whole_number(size, "size", 1, largest)
+    first = _usual_size(start) if size is None else whole_number(size, "size", 1, largest)
     if ends is None:
         return first, (max(first // 10, 1), min(100 * first, largest))
     low, high = (whole_number(end, "sizes", 1, largest) for end in slider_range(ends, "sizes"))

@@ -2,7 +2,6 @@
 
 import dataclasses
 import json
-import math
 import re
 from html import escape
 from importlib import resources
@@ -23,7 +22,7 @@ def live_html(
     return f"""<div class="mjp-live" data-setup="{setup}">
 <style>{_file("figure.css")}</style>
 <div class="mjp-still"><img src="data:image/png;base64,{picture}" alt="{escape(alt)}"></div>
-<div class="mjp-stage" hidden>
+<div class="mjp-stage mathjax_ignore" hidden>
 {"".join(map(_control, sliders))}
 <div><canvas role="img" aria-label="{escape(alt)}"></canvas></div>
 <div class="mjp-key">{"".join(map(_key, view.keys(scene)))}</div>
@@ -68,12 +67,15 @@ def _setup(scene: Scene, view: OnePath, sliders: list[Slider]) -> dict[str, Any]
 
 
 def _control(slider: Slider) -> str:
-    ends = slider.low, slider.high, slider.value
-    low, high, value = map(math.log10, ends) if slider.log else ends
-    step = 1 if slider.whole and not slider.log else "any"
+    # With no step, a key moves a slider by a hundredth in some browsers, and by 1 in others.
+    length, step = (
+        (slider.high - slider.low, 1) if slider.whole and not slider.log else (100, "any")
+    )
     return (
-        f'<label><span>{escape(slider.label)}</span><input type="range" min="{low}" max="{high}" '
-        f'step="{step}" value="{value}" autocomplete="off"><span aria-hidden="true"></span></label>'
+        f'<label><span>{escape(slider.label)}</span><input type="range" min="0" max="{length}" '
+        f'step="{step}" value="{length * slider.share}" autocomplete="off" '
+        "data-lm-suppress-shortcuts>"  # or JupyterLab takes the arrow keys
+        '<span aria-hidden="true"></span></label>'
     )
 
 

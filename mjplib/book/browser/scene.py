@@ -28,17 +28,25 @@ class Slider:
         return self.sets == "size"
 
     @property
+    def share(self) -> float:
+        """How far along it the value lies."""
+        if self.log:
+            return math.log(self.value / self.low) / math.log(self.high / self.low)
+        return (self.value - self.low) / (self.high - self.low)
+
+    @property
     def decimals(self) -> int:
         """Enough to tell a hundred positions or more apart."""
         return min(max(2 - math.floor(math.log10(self.high - self.low)), 0), 100)
 
 
 def slider_range(ends: Any, name: str) -> tuple[float, float]:
-    """The two ends of a slider."""
+    """The two ends of a slider. If they are equal, there is nothing to slide."""
+    ends = ends.tolist() if isinstance(ends, np.ndarray) else ends
     if not isinstance(ends, tuple | list) or len(ends) != 2:
         raise TypeError(f"the range of {name} must be a pair such as (1, 5), not {quote(ends)}")
     low, high = (real_number(end, f"each end of the range of {name}") for end in ends)
-    if low >= high:
+    if low > high:
         raise ValueError(f"the range of {name} must rise, but runs from {low:g} to {high:g}")
     return low, high
 
@@ -71,4 +79,5 @@ class Scene:
     @property
     def label(self) -> str:
         """The name of the vertical axis."""
-        return f"density of {self.names[self.shown[0]]}" if len(self.shown) == 1 else "density"
+        kind = "count" if self.sizes == (1, 1) else "density"
+        return f"{kind} of {self.names[self.shown[0]]}" if len(self.shown) == 1 else kind

@@ -17,6 +17,10 @@ from mjplib.model.states import require_valid_rates
 
 LEAVES = "#A33B00"
 FAINT = "59"  # the opacity, in hexadecimal, of the nodes that an epidemic has not reached
+_MOST_JUMPS_OF_A_RUN = 30_000_000  # as in script/process.js
+_MOST_JUMPS = 1_000_000_000  # of all the runs, so that a still takes seconds
+_MOST_JUMPS_ON_A_GRAPH = 10_000
+_MOST_IN_A_LEGEND = 10
 
 
 class Drawing(NamedTuple):
@@ -37,10 +41,20 @@ def _simulated(scene: Scene, runs: int, times: Floats) -> tuple[Floats, Floats]:
     """The densities of some runs, and of their limit."""
     # Here, so that importing mjplib.book loads neither numba nor SymPy.
     from mjplib.simulation.ensemble import simulate
+    from mjplib.simulation.faults import EventLimitError
     from mjplib.theory.fluid import fluid_limit
 
     model, counts, size = scene.model, scene.counts, scene.size
-    paths = simulate(model, counts, times, size=size, runs=runs, seed=seed("a still"))
+    most, dice = min(_MOST_JUMPS_OF_A_RUN, _MOST_JUMPS // runs), seed("a still")
+    try:
+        paths = simulate(
+            model, counts, times, size=size, runs=runs, seed=dice, max_events=most, progress=False
+        )
+    except EventLimitError as error:
+        raise EventLimitError(
+            f"a run of size {size:,} takes over {most:,} steps, which is too many for a live "
+            "figure. Lower size, until or the start."
+        ) from error
     return paths.densities, fluid_limit(model, counts / size, times).values
 
 
@@ -48,7 +62,8 @@ def _draw_paths(ax: Axes, scene: Scene, paths: Floats, limit: Floats) -> None:
     width = 1.3 if len(paths) == 1 else 0.5
     for i in scene.shown:
         lines = ax.plot(scene.times, paths[..., i].T, color=scene.colours[i], lw=width)
-        lines[0].set_label(_literal(scene.names[i]))
+        if len(scene.shown) <= _MOST_IN_A_LEGEND:
+            lines[0].set_label(_literal(scene.names[i]))
     ax.plot(scene.times, limit[:, scene.shown], **style.PREDICTED, zorder=4)[0].set_label("limit")
     ax.set(xlabel="time", ylabel=_literal(scene.label), ylim=(0, scene.top))
     ax.set(title=f"$n$ = {scene.size:,}")
@@ -79,7 +94,7 @@ def crowd(scene: Scene) -> Figure:
     columns = max(int(np.ceil(np.sqrt(counts.sum()))), 1)
     rows, seats = np.divmod(rng("seats").permutation(counts.sum()), columns)
     dots.scatter(seats, -rows, s=(150 / columns) ** 2, c=np.repeat(scene.colours, counts), lw=0)
-    dots.set(aspect=1, title=f"at the time {scene.times[peak]:.1f}")
+    dots.set(aspect=1, title=f"at the time {scene.times[peak]:.2g}")
     dots.axis("off")
     _draw_paths(curve, scene, paths, limit)
     return figure
@@ -145,10 +160,10 @@ def hubs(scene: Scene, graph: Drawing, count: int) -> Figure:
 def _on_graph(
     scene: Scene, edges: Integers, states: Integers, random: np.random.Generator
 ) -> Integers:
-    """Everyone's state at the last time, by Gillespie's method."""
+    """Everyone's state by Gillespie's method: at the last time, or earlier if that takes long."""
     model, time = scene.model, 0.0
     sources, targets = model.jumps.argmin(axis=1), model.jumps.argmax(axis=1)
-    while True:
+    for _ in range(_MOST_JUMPS_ON_A_GRAPH):
         around = np.zeros((len(states), len(model.species)))
         np.add.at(around, (edges, states[edges[:, ::-1]]), 1)
         around[np.arange(len(states)), states] = 1
@@ -158,6 +173,7 @@ def _on_graph(
             not (total := rates.sum())
             or (time := time + random.exponential(1 / total)) > scene.until
         ):
-            return states
+            break
         person, jump = divmod(random.choice(rates.size, p=rates.ravel() / total), len(sources))
         states[person] = targets[jump]
+    return states

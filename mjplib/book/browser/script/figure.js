@@ -12,6 +12,15 @@ function startCounts({ start, plus }, size) {
   return start.map((_, i) => upTo(i + 1) - upTo(i) + plus[i]);
 }
 
+/** A slider's value at a share of its length. Rounded, so that what is on show is what is in use. */
+function valueAt({ low, high, log, whole, decimals }, share) {
+  if (share === 0 || share === 1) return share ? high : low;
+  const value = log
+    ? Number((low * (high / low) ** share).toPrecision(2))
+    : Number((low + (high - low) * share).toFixed(decimals));
+  return Math.min(Math.max(whole ? Math.round(value) : value, low), high);
+}
+
 export class LiveFigure {
   work = null;
   onScreen = false;
@@ -37,38 +46,31 @@ export class LiveFigure {
 
   join(input, slider) {
     const show = () => {
-      const words = written(slider.value, 9);
+      const { value, decimals } = slider;
+      const words = written(value, Number(value.toFixed(decimals)) === value ? 15 : 4);
       input.parentElement.querySelector("span:last-child").textContent = words;
       input.setAttribute("aria-valuetext", words);
     };
     show();
     input.addEventListener("input", () => {
-      const place = input.valueAsNumber;
-      // Rounded, so that the number on show is the number in use.
-      const value = slider.log
-        ? Number((10 ** place).toPrecision(2))
-        : Number(place.toFixed(slider.decimals));
-      slider.value = Math.min(
-        Math.max(slider.whole ? Math.round(value) : value, slider.low),
-        slider.high,
-      );
+      slider.value = valueAt(slider, input.valueAsNumber / Number(input.max));
       show();
       this.restart(this.view.replays);
     });
   }
 
   watchThePage() {
+    const theme = new MutationObserver(() => this.draw());
     new IntersectionObserver((entries) => {
       this.onScreen = entries.at(-1).isIntersecting;
+      if (!this.onScreen) return theme.disconnect(); // so the page can let a removed figure go
+      // The site marks its theme on the root, and JupyterLab on the body.
+      theme.observe(document.documentElement, { attributeFilter: ["data-theme"] });
+      theme.observe(document.body, { attributeFilter: ["data-jp-theme-name"] });
+      this.draw();
       this.wake();
     }).observe(this.element);
     new ResizeObserver(() => this.draw()).observe(this.canvas.parentElement);
-    // The site marks its theme on the root, and JupyterLab on the body.
-    const theme = new MutationObserver(() =>
-      this.element.isConnected ? this.draw() : theme.disconnect()
-    );
-    theme.observe(document.documentElement, { attributeFilter: ["data-theme"] });
-    theme.observe(document.body, { attributeFilter: ["data-jp-theme-name"] });
   }
 
   state() {

@@ -19,16 +19,19 @@ export class OnePath {
 
   /** Start afresh from the state of the sliders. */
   reset(state) {
-    Object.assign(this, { state, limit: [], paths: [], finished: 0, progress: 0, note: "" });
+    Object.assign(this, { state, limit: [], knots: [], paths: [], finished: 0, progress: 0 });
+    const lost = this.model.species.filter((_, i) => this.setup.start[i] && !state.counts[i]);
+    this.note = lost.length ? `At this size the start of ${lost.join(", ")} rounds to 0. ` : "";
   }
 
   /** All the work. Whenever it yields, `progress` is the number of runs made, with a fraction. */
   *play() {
     try {
-      this.limit = yield* fluidLimit(this.model, this.state, this.times);
+      const { rows, knots } = yield* fluidLimit(this.model, this.state, this.times);
+      Object.assign(this, { limit: rows, knots });
     } catch (error) {
       if (!(error instanceof Fault)) throw error;
-      this.note = error.message;
+      this.note += error.message;
     }
     while (this.finished < this.runs) {
       const path = { process: new JumpProcess(this.model, this.state), rows: [], error: 0 };
@@ -52,15 +55,18 @@ export class OnePath {
 
   /** A watcher that keeps the largest distance from the limit, before and after every jump. */
   measure(path) {
-    const { limit, model, setup } = this;
-    if (!limit.length) throw new Fault("With no limit, there is no error to measure.");
+    const { knots, model, setup } = this;
+    if (!knots.length) throw new Fault("With no limit, there is no error to measure.");
+    let k = 1; // the first knot that is not behind the path
     return ({ time, densities, size }, jump) => {
-      const place = GRID * time / setup.until;
-      const k = Math.min(Math.floor(place), GRID - 1);
+      while (knots[k].t < time) k++;
+      const from = knots[k - 1];
+      const to = knots[k];
+      const share = (time - from.t) / (to.t - from.t);
       let before = 0;
       let after = 0;
       for (const i of setup.shown) {
-        const gap = densities[i] - limit[k][i] - (place - k) * (limit[k + 1][i] - limit[k][i]);
+        const gap = densities[i] - from.x[i] - share * (to.x[i] - from.x[i]);
         after += gap ** 2;
         if (jump !== NO_JUMP) before += (gap - model.jumps[jump][i] / size) ** 2;
       }
@@ -100,6 +106,11 @@ export class OnePath {
 
   draw([panel]) {
     this.drawPaths(this.timeAxes(panel));
+  }
+
+  /** A running time, in a fixed number of decimals, so that the words after it keep still. */
+  clock(time) {
+    return time.toFixed(Math.min(Math.max(Math.ceil(-Math.log10(this.setup.until / 50)), 1), 20));
   }
 
   /** A sentence on what has happened so far. */

@@ -76,7 +76,7 @@ export class Crowd extends OnePath {
   status() {
     const { time, counts } = this.paths[0].process;
     const groups = this.model.species.map((name, i) => `${written(counts[i], 9)} ${name}`);
-    return `At the time ${time.toFixed(1)}: ${groups.join(", ")}.`;
+    return `At the time ${this.clock(time)}: ${groups.join(", ")}.`;
   }
 }
 
@@ -149,8 +149,7 @@ export class Hubs extends OnePath {
     const time = Math.max(
       ...this.towns.map(({ process }) => Math.min(process.time, process.absorbedAt)),
     );
-    return `Cases by the time ${time.toFixed(1)}: ${cases[0]} with the hubs, and ${
-      cases[1]
-    } without.`;
+    return `Cases by the time ${this.clock(time)}: ${cases[0]} with the hubs, ` +
+      `and ${cases[1]} without.`;
   }
 }

@@ -1,7 +1,11 @@
 // A pair of axes on a canvas. Its ink is the colour of the page's text.
 
-export const written = (x, digits = 3) =>
-  x.toLocaleString("en", { maximumSignificantDigits: digits });
+/** A number for the reader, with an exponent if it would have a long row of zeros. */
+export function written(x, digits = 3) {
+  const plain = x === 0 || (Math.abs(x) >= 1e-4 && Math.abs(x) < 1e9);
+  const notation = plain ? "standard" : "scientific";
+  return x.toLocaleString("en", { maximumSignificantDigits: digits, notation }).toLowerCase();
+}
 
 /** The step of 1, 2 or 5 times a power of ten that cuts a length into at most so many parts. */
 function roundStep(length, parts) {
@@ -20,8 +24,7 @@ function ticks({ range: [low, high], log }, parts) {
 }
 
 function tickLabel(x) {
-  if (x >= 1e15 || (x > 0 && x < 1e-4)) return x.toExponential(0);
-  return x >= 1e5 ? x.toLocaleString("en", { notation: "compact" }) : written(x);
+  return x >= 1e5 && x < 1e9 ? x.toLocaleString("en", { notation: "compact" }) : written(x);
 }
 
 function scale({ range, log }, from, to) {

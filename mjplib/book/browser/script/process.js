@@ -59,7 +59,7 @@ export class JumpProcess {
   /** Gillespie's step. A wait that passes `until` is dropped, as it has no memory. */
   race(rates, until) {
     const total = sum(rates);
-    if (total === 0) this.absorbedAt = Math.min(this.absorbedAt, this.time);
+    if (total === 0) this.absorb();
     if (!this.tick(total, until)) return NO_JUMP;
     return pick(rates, Math.random() * total);
   }
@@ -69,13 +69,23 @@ export class JumpProcess {
     const { model, densities, parameters } = this;
     const end = Math.min(this.time + this.window, until);
     if (end === this.time) throw new Fault(`The rates have no bound near the time ${end}.`);
-    const spans = model.bounds(densities, parameters, [this.time, end]);
-    const ceiling = Math.max(0, sum(spans.map(([, high]) => high))) * (1 + 1e-9);
+    const ceiling = this.ceiling(end);
+    if (ceiling === 0 && this.ceiling(Infinity) === 0) this.absorb();
     const ticks = this.size * ceiling * (end - this.time);
     // A window should hold a few ticks. A long one has a loose bound, or none.
     this.window = (end - this.time) * (ticks <= 4 ? 2 : 0.5);
     if (!(ticks <= 4) || !this.tick(ceiling, end)) return NO_JUMP;
     return pick(validRates(model, densities, parameters, this.time), Math.random() * ceiling);
+  }
+
+  /** A bound on the total rate from now to this time, if there is no jump. */
+  ceiling(end) {
+    const spans = this.model.bounds(this.densities, this.parameters, [this.time, end]);
+    return Math.max(0, sum(spans.map(([, high]) => high))) * (1 + 1e-9);
+  }
+
+  absorb() {
+    this.absorbedAt = Math.min(this.absorbedAt, this.time);
   }
 
   /** Wait for a clock with `size` times this rate. Tell whether it rang before `until`. */

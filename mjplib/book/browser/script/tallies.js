@@ -47,7 +47,11 @@ export class Pile extends BySize {
     this.drawPaths(this.timeAxes(first));
     const { sizes } = this.setup;
     const guide = sizes.map((size) => [size, 1 / Math.sqrt(size)]);
-    const range = [guide[1][1] / 4, guide[0][1] * 4];
+    const errors = [...this.means.values(), this.total / this.finished].filter((mean) => mean > 0);
+    const range = [
+      Math.min(guide[1][1] / 4, ...errors.map((mean) => mean / 1.2)),
+      Math.max(guide[0][1] * 4, ...errors.map((mean) => mean * 1.2)),
+    ];
     const plot = new Plot(second, this.sizeAxis(), {
       label: "mean largest error",
       range,
@@ -124,7 +128,7 @@ export class FinalSizes extends OnePath {
   *play() {
     // Near the threshold, the limit goes on long after the first panel ends.
     const times = this.times.map((time) => 100 * time);
-    const rows = yield* fluidLimit(this.model, this.state, times);
+    const { rows } = yield* fluidLimit(this.model, this.state, times);
     this.predicted = this.lost(rows.at(-1)[this.susceptible]);
     yield* super.play();
   }
@@ -150,6 +154,7 @@ export class FinalSizes extends OnePath {
   status() {
     const minor = sum(this.bins.slice(0, MINOR * BINS));
     const share = percent(minor / Math.max(this.finished, 1));
-    return `${minor} of ${this.finished} outbreaks (${share}) reached less than a fifth of the people.`;
+    return `${minor} of ${this.finished} outbreaks (${share}) reached less than a fifth of the ` +
+      `people. The limit reaches ${Math.round(100 * this.predicted)}%.`;
   }
 }
