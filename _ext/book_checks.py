@@ -3,7 +3,7 @@
 from typing import Any
 
 from docutils import nodes
-from sphinx import addnodes
+from page_parts import reference
 from sphinx.application import Sphinx
 from sphinx.util import logging
 from sphinx.util.docutils import SphinxDirective
@@ -44,13 +44,6 @@ def _is_cell(node: nodes.Node | None, tag: str | None = None) -> bool:
     return tag is None or tag in node["cell_metadata"].get("tags", [])
 
 
-def _link(page: str, words: str, target: str, kind: str) -> addnodes.pending_xref:
-    options = {"refdomain": "std", "refexplicit": True, "refwarn": True, "refdoc": page}
-    return addnodes.pending_xref(
-        "", nodes.inline(text=words), reftarget=target, reftype=kind, **options
-    )
-
-
 def _in_solution(node: nodes.Element) -> bool:
     return node.tagname == "solution_node" or (bool(node.parent) and _in_solution(node.parent))
 
@@ -66,7 +59,9 @@ def _fold_checks(app: Sphinx, tree: nodes.document) -> None:
         sentence, *reasons = fold.children
         word = fold["word"] or ("Checked" if _in_solution(fold) else "Reproduced")
         line = Line("", "", nodes.strong(text=f"{word}:"), nodes.Text(" "), *sentence.children)
-        explained = _link(app.env.docname, "How a check decides", "how-a-check-decides", "ref")
+        explained = reference(
+            app.env.docname, "std:ref", "how-a-check-decides", "How a check decides"
+        )
         reasons.append(nodes.paragraph("", "", explained))
         code, *rows = cell.children
         cell[:] = [*rows, nodes.container("", *reasons, classes=["mjp-reasons"]), code]
@@ -83,7 +78,7 @@ def _place_setup(app: Sphinx, tree: nodes.document) -> None:
         invitation += [
             nodes.strong(text="Numbers worth changing."),
             nodes.Text(" This page is a notebook, which you can "),
-            _link(app.env.docname, "run yourself", "/chapters/running", "doc"),
+            reference(app.env.docname, "std:doc", "/chapters/running", "run yourself"),
             nodes.Text(". Within the ranges below, it takes about a minute at most."),
         ]
         opening.remove(cell)

@@ -40,6 +40,21 @@ def table(columns: Mapping[str, int], rows: Iterable[list[Cell]], style: str) ->
     return nodes.table("", group, classes=[style, "colwidths-given"])
 
 
+def reference(page: str, role: str, target: str, words: str) -> addnodes.pending_xref:
+    """A link from a page, as a role such as ``std:doc`` would make it."""
+    domain, _, kind = role.partition(":")
+    return addnodes.pending_xref(
+        "",
+        nodes.inline(text=words),
+        refdoc=page,
+        refdomain=domain,
+        reftype=kind,
+        reftarget=target,
+        refexplicit=True,
+        refwarn=True,
+    )
+
+
 class LabelLink(nodes.Inline, nodes.Element):
     """Stands for a link until every page has been read and numbered."""
 
@@ -73,27 +88,18 @@ class ResolveLinks(SphinxPostTransform):
         env: Any = self.env
         label, words = node["label"], node["words"]
 
-        def reference(domain: str, role: str, name: str) -> addnodes.pending_xref:
-            return addnodes.pending_xref(
-                "",
-                nodes.inline(text=words.replace("{}", name)),
-                refdoc=node["page"],
-                refdomain=domain,
-                reftype=role,
-                reftarget=label,
-                refexplicit=True,
-                refwarn=True,
-            )
+        def named(role: str, name: str) -> addnodes.pending_xref:
+            return reference(node["page"], role, label, words.replace("{}", name))
 
         if label in env.proof_list:
-            return [reference("prf", "ref", names[label])]
+            return [named("prf:ref", names[label])]
         if label in env.domaindata["math"]["objects"]:  # Sphinx words such a link by itself
             before, _, after = words.partition("{}")
-            number = reference("math", "eq", "")
+            number = named("math:eq", "")
             return [nodes.Text(f"{before}Equation "), number, nodes.Text(after)]
         if label in env.domaindata["std"]["labels"]:
             name = _section_name(env, label) if "{}" in words else None
-            return [reference("std", "ref", name or names[label])]
+            return [named("std:ref", name or names[label])]
         # A draft runs one chapter, so the figures of the others do not exist.
         if not (self.config.nb_execution_excludepatterns and label.startswith("fig-")):
             logging.getLogger(__name__).warning(f"unknown label {label}", location=node["page"])
