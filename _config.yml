@@ -35,6 +35,7 @@ sphinx:
     book_figures: _ext
     book_formulas: _ext
     book_notebooks: _ext
+    book_numbers: _ext
     book_offline: _ext
     book_pdf: _ext
     book_report: _ext
