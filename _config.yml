@@ -86,6 +86,8 @@ sphinx:
       preamble: \usepackage{jumpsbook}
       makeindex: ""
       printindex: ""
+    # Not sphinx-proof's index, which lists bare labels.
+    html_domain_indices: [py-modindex]
     html_static_path: [_static]
     html_favicon: _static/icon.svg
     html_theme_options:

@@ -11,8 +11,8 @@ addEventListener("load", revealTarget);
 addEventListener("hashchange", revealTarget);
 
 // A browser may break a line between a formula and its full stop, unless they share a span.
-addEventListener("DOMContentLoaded", () => {
-  for (const formula of document.querySelectorAll("span.math")) {
+function keepPunctuation(within) {
+  for (const formula of within.querySelectorAll("span.math")) {
     const after = formula.nextSibling;
     if (after?.nodeType === Node.TEXT_NODE && /^[.,;:?)]/.test(after.data)) {
       const together = Object.assign(document.createElement("span"), { className: "mjp-together" });
@@ -21,7 +21,8 @@ addEventListener("DOMContentLoaded", () => {
       together.append(formula, after);
     }
   }
-});
+}
+addEventListener("DOMContentLoaded", () => keepPunctuation(document));
 
 // Each line of code is a block of its own, so that it can wrap under its own indentation.
 addEventListener("DOMContentLoaded", () => {
@@ -49,6 +50,17 @@ addEventListener("DOMContentLoaded", () => {
   for (const control of document.querySelectorAll("summary[aria-label], .search-button-field")) {
     control.removeAttribute("aria-label");
   }
+});
+
+// The theme leaves the book's title outside every landmark, where a screen reader may pass it over.
+addEventListener("DOMContentLoaded", () => {
+  const home = document.querySelector(".sidebar-primary-item:has(.navbar-brand)");
+  if (home) Object.assign(home, { role: "navigation", ariaLabel: "Front page" });
+});
+
+// The bibliography is a list, but docutils gives its entries a role that ARIA has withdrawn.
+addEventListener("DOMContentLoaded", () => {
+  for (const entry of document.querySelectorAll("[role=doc-biblioentry]")) entry.role = "listitem";
 });
 
 // A hidden frame would not load until the slider reached it, so all load as the slider comes near.
