@@ -38,6 +38,7 @@ sphinx:
     book_numbers: _ext
     book_offline: _ext
     book_pdf: _ext
+    book_previews: _ext
     book_report: _ext
     book_sources: _ext
     book_search: _ext
