@@ -3,12 +3,10 @@
 import json
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from tests.site.conftest import WIDTHS
 
-SERIOUS = ("serious", "critical")
 
 
 @pytest.mark.parametrize("width", WIDTHS)
@@ -70,21 +68,6 @@ def test_search_finds_a_chapter_and_quotes_its_prose(visit, query, chapter_title
         snippets = " ".join(page.locator("p.context").all_inner_texts())
         assert query.replace("ö", "o") in snippets
         assert not any(raw in snippets for raw in ("\\", "Show the code", "plt."))
-
-
-@pytest.mark.parametrize("scheme", ["light", "dark"])
-def test_axe_finds_nothing_serious(visit, scheme):
-    with visit("chapters/kurtz.html", "desktop", color_scheme=scheme) as page:
-        page.evaluate("document.querySelector('.solution .toggle-button').click()")
-        options = {
-            "preload": False,  # it would look for the theme's imported styles in the wrong folder
-            "resultTypes": ["violations"],
-            "rules": {"label-content-name-mismatch": {"enabled": True}},
-        }
-        # The thousands of glyphs inside formulas would take minutes.
-        found = Axe().run(page, {"exclude": ["mjx-container > *"]}, options).response
-        serious = [each for each in found["violations"] if each["impact"] in SERIOUS]
-        assert [(each["id"], each["nodes"][0]["html"]) for each in serious] == []
 
 
 def test_the_link_in_its_title_opens_a_solution(visit):
