@@ -1,6 +1,6 @@
 // Pointing at a reference shows the statement, equation or figure that it names.
 // _ext/book_previews.py marks those references, and writes each page's excerpts beside the page.
-/* global keepPunctuation -- from book.js */
+// keepPunctuation is from book.js.
 addEventListener("DOMContentLoaded", () => {
   const PAUSE = 300; // milliseconds: enough to pass over a reference, or to cross to its preview
   const MARGIN = 8; // pixels between the preview and the window's edge
@@ -44,8 +44,8 @@ addEventListener("DOMContentLoaded", () => {
     if (content.querySelector(".math")) {
       // A page with no formula of its own comes without MathJax.
       const root = document.documentElement.dataset.content_root;
-      if (!window.MathJax) await load(`${root}_static/mathjax/tex-chtml.js`);
-      await window.MathJax.startup.promise;
+      if (!globalThis.MathJax) await load(`${root}_static/mathjax/tex-chtml.js`);
+      await globalThis.MathJax.startup.promise;
     }
     return content;
   }
@@ -71,7 +71,7 @@ addEventListener("DOMContentLoaded", () => {
     clearTimeout(timer);
     current?.removeAttribute("aria-describedby");
     current = null;
-    window.MathJax?.typesetClear?.([box]);
+    globalThis.MathJax?.typesetClear?.([box]);
     box.hidden = true;
     box.replaceChildren();
   }
@@ -91,7 +91,7 @@ addEventListener("DOMContentLoaded", () => {
     box.hidden = false;
     link.setAttribute("aria-describedby", box.id);
     place();
-    await window.MathJax?.typesetPromise?.([box]);
+    await globalThis.MathJax?.typesetPromise?.([box]);
     place();
   }
 

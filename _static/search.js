@@ -1,6 +1,7 @@
 // Changes to Sphinx's search. _ext/book_search.py splits the text as splitQuery splits a query.
 const withoutAccents = (text) => text.normalize("NFD").replace(/[\u0300-\u036f]/g, "");
-var splitQuery = (query) => withoutAccents(query).match(/\d+(\.\d+)+|[\p{L}\p{N}_]+/gu) ?? [];
+globalThis.splitQuery = (query) =>
+  withoutAccents(query).match(/\d+(\.\d+)+|[\p{L}\p{N}_]+/gu) ?? [];
 
 // A result's snippet comes from the prose alone.
 function proseOf(html, anchor) {

@@ -8,7 +8,6 @@ from playwright.sync_api import expect
 from tests.site.conftest import WIDTHS
 
 
-
 @pytest.mark.parametrize("width", WIDTHS)
 def test_a_page_works_offline(visit, page_name, width):
     with visit(f"{page_name}.html", width) as page:
