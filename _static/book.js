@@ -10,13 +10,14 @@ function revealTarget() {
 addEventListener("load", revealTarget);
 addEventListener("hashchange", revealTarget);
 
-// A browser may break a line between a formula and its full stop, unless they share a span.
+// A browser may break a line between a formula and its full stop or its "th", unless they share a span.
 function keepPunctuation(within) {
   for (const formula of within.querySelectorAll("span.math")) {
     const after = formula.nextSibling;
-    if (after?.nodeType === Node.TEXT_NODE && /^[.,;:?)]/.test(after.data)) {
+    const ending = after?.nodeType === Node.TEXT_NODE && after.data.match(/^([.,;:?)]|th\b)/);
+    if (ending) {
       const together = Object.assign(document.createElement("span"), { className: "mjp-together" });
-      after.splitText(1);
+      after.splitText(ending[0].length);
       formula.before(together);
       together.append(formula, after);
     }
