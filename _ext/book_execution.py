@@ -121,6 +121,10 @@ def _choose_cache(app: Sphinx, config: Config) -> None:
         config.nb_execution_excludepatterns = [f"{name}.md" for name in notebooks() if name != only]
 
 
+def _code_length(notebook: NotebookNode) -> int:
+    return sum(len(cell.source) for cell in notebook.cells if cell.cell_type == "code")
+
+
 def _execute_all(app: Sphinx) -> None:
     if app.config.nb_execution_mode == "off":
         return
@@ -130,7 +134,8 @@ def _execute_all(app: Sphinx) -> None:
     folder = Path(app.config.nb_execution_cache_path)
     cache = get_cache(folder)
     due = {}
-    for name, notebook in notebooks().items():
+    # Those with the most code go first, so that no long one is left to run alone at the end.
+    for name, notebook in sorted(notebooks().items(), key=lambda page: -_code_length(page[1])):
         if f"{name}.md" not in app.config.nb_execution_excludepatterns:
             try:
                 cache.match_cache_notebook(notebook)

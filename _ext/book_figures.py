@@ -4,6 +4,7 @@ import base64
 import hashlib
 import io
 import re
+from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,7 @@ from PIL import Image
 from sphinx.application import Sphinx
 
 from mjplib.book.pictures import GUTTERS
+from mjplib.model.processors import available_processors
 
 _IMAGE = re.compile(
     r'<img\b([^>]*?) src="(?:data:image/png;base64,([^"]+)|((?:\.\./)*_images/[^"]+\.png))"([^>]*)>'
@@ -68,10 +70,14 @@ def lightened(page: Path, site: Path) -> str:
 
 
 def _lighten_pages(app: Sphinx, error: Exception | None) -> None:
+    def lighten(name: str) -> None:
+        page = Path(app.outdir, f"{name}.html")
+        page.write_text(lightened(page, Path(app.outdir)), "utf-8")
+
     if error is None and app.builder.format == "html":
-        for name in app.env.found_docs:
-            page = Path(app.outdir, f"{name}.html")
-            page.write_text(lightened(page, Path(app.outdir)), "utf-8")
+        # Threads suffice, since Pillow lets go of the interpreter's lock while it encodes.
+        with ThreadPoolExecutor(available_processors()) as pool:
+            list(pool.map(lighten, app.env.found_docs))
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
