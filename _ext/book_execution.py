@@ -31,6 +31,8 @@ ROOT = Path(__file__).resolve().parent.parent
 _BYTES_A_CHAPTER = 10**9
 _FILES_A_KERNEL = 40  # 28 while it runs, and more as it starts
 _FILES_TO_SPARE = 32
+# numba's compiler keeps many small objects, which the collector would walk again and again.
+_COLLECT_SELDOM = "__import__('gc').set_threshold(50_000)"
 
 
 class ChapterError(SphinxError):
@@ -79,7 +81,7 @@ def execute(notebook: NotebookNode, cost_file: Path, timeout: int) -> None:
             record_timing=False,
             # Left to MyST-NB, a line that was printed in pieces would be broken after each.
             coalesce_streams=True,
-            extra_arguments=["--log-level=ERROR"],
+            extra_arguments=["--log-level=ERROR", f"--IPKernelApp.exec_lines={_COLLECT_SELDOM}"],
         )
         client.execute(env=environment, cwd=str(ROOT / "chapters"))
 
