@@ -2,6 +2,7 @@ import functools
 import http.server
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -21,6 +22,14 @@ ROOT = Path(__file__).resolve().parents[2]
 TOC = yaml.safe_load((ROOT / "_toc.yml").read_text("utf-8"))
 PAGES = [TOC["root"], *(entry["file"] for part in TOC["parts"] for entry in part["chapters"])]
 WIDTHS = {"desktop": 1280, "phone": 375}
+# Without these, Chromium spends half a second on an unseen address bar for each new page.
+UNUSED = ["InitialWebUI", "WebUIOmniboxPopup", "WebUIOmniboxAimPopup", "WebUIReloadButton"]
+UNUSED += ["SpareRendererForSitePerProcess"]
+# The list replaces Playwright's own, which keeps Chromium off the network and steady.
+UNUSED += ["AimEnabled", "HttpsFirstBalancedModeAutoEnable", "HttpsUpgrades", "LensOverlay"]
+UNUSED += ["MediaRouter", "NetworkTimeServiceQuerying", "OptimizationHints", "PreconnectToSearch"]
+UNUSED += ["AvoidCorsURLLoaderRestartOnRedirect", "AvoidUnnecessaryBeforeUnloadCheckSync"]
+UNUSED += ["DestroyProfileOnBrowserClose", "PaintHolding", "ThirdPartyStoragePartitioning"]
 
 
 def pytest_generate_tests(metafunc):
@@ -83,7 +92,8 @@ def browser():
     if not (path := next(filter(None, map(shutil.which, names)), None)):
         pytest.skip("no Chromium was found on PATH, or at the path in CHROMIUM")
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path)
+        options = ["--disable-gpu", f"--disable-features={','.join(UNUSED)}"]
+        browser = playwright.chromium.launch(executable_path=path, args=options)
         yield browser
         browser.close()
 
@@ -102,7 +112,7 @@ def visit(browser, address):
 
         page = browser.new_page(viewport={"width": WIDTHS[width], "height": 800}, **options)
         page.set_default_timeout(120_000)
-        page.route(lambda url: not url.startswith(address), block)
+        page.route(re.compile(f"^(?!{re.escape(address)})"), block)
         page.on("pageerror", lambda error: troubles.append(f"script error: {error}"))
         page.on("response", lambda r: r.status >= 400 and troubles.append(f"missing: {r.url}"))
         try:

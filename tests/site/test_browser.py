@@ -7,10 +7,47 @@ from playwright.sync_api import expect
 
 from tests.site.conftest import WIDTHS
 
+SETTLE = """async () => {
+    for (const frame of [1, 2]) await new Promise(requestAnimationFrame);
+    document.getAnimations().filter(each => each instanceof CSSTransition)
+        .forEach(transition => transition.finish());
+    await document.fonts.ready;
+}"""
 
-@pytest.mark.parametrize("width", WIDTHS)
-def test_a_page_works_offline(visit, page_name, width):
-    with visit(f"{page_name}.html", width) as page:
+
+def assert_fits(page, width):
+    """At this width the pictures load, the code and the formulas fit, and the sliders slide."""
+    page.set_viewport_size({"width": WIDTHS[width], "height": 800})
+    page.evaluate(SETTLE)
+    page.evaluate("[...document.images].forEach(image => { image.loading = 'eager'; })")
+    page.wait_for_function("[...document.images].every(image => image.complete)")
+    assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
+    hard_to_read = page.evaluate("""[...document.querySelectorAll('.cell_input pre')]
+        .filter(code => code.scrollWidth > code.clientWidth + 1
+            || parseFloat(getComputedStyle(code).fontSize) < 13)
+        .map(code => code.textContent)""")
+    assert hard_to_read == []
+    assert page.evaluate("document.documentElement.scrollWidth") <= WIDTHS[width]
+    too_wide = page.evaluate("""[...document.querySelectorAll('.math mjx-math')]
+        .filter(formula => !formula.closest('table, .cell_output'))
+        .filter(formula => formula.getBoundingClientRect().right
+            > formula.closest('div.math > mjx-container, div.math, p, li, dd, article')
+                .getBoundingClientRect().right + 2)
+        .map(formula => formula.parentElement.textContent)""")
+    assert too_wide == []
+
+    for slider in page.locator(".mjp-slider").all():
+        frames = []
+        for key in ("Home", "End"):
+            slider.locator("input").press(key)
+            shown = slider.locator("img:visible")
+            assert slider.locator("output").inner_text() == shown.get_attribute("data-value")
+            frames.append(shown.get_attribute("src"))
+        assert frames[0] != frames[1]
+
+
+def test_a_page_works_offline_at_both_widths(visit, page_name):
+    with visit(f"{page_name}.html", "phone") as page:
         if page.locator(".math").count():
             page.wait_for_function("window.MathJax?.startup?.promise")
             page.evaluate("MathJax.startup.promise.then(() => document.fonts.ready).then(() => 0)")
@@ -21,31 +58,9 @@ def test_a_page_works_offline(visit, page_name, width):
         }""")
         assert page.locator(".math:not(:has(mjx-container))").all_inner_texts() == []
         assert page.locator("mjx-merror, mjx-mtext[style*='red']").count() == 0
-        page.evaluate("[...document.images].forEach(image => { image.loading = 'eager'; })")
-        page.wait_for_function("[...document.images].every(image => image.complete)")
-        assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
-        hard_to_read = page.evaluate("""[...document.querySelectorAll('.cell_input pre')]
-            .filter(code => code.scrollWidth > code.clientWidth + 1
-                || parseFloat(getComputedStyle(code).fontSize) < 13)
-            .map(code => code.textContent)""")
-        assert hard_to_read == []
-        assert page.evaluate("document.documentElement.scrollWidth") <= WIDTHS[width]
-        too_wide = page.evaluate("""[...document.querySelectorAll('.math mjx-math')]
-            .filter(formula => !formula.closest('table, .cell_output'))
-            .filter(formula => formula.getBoundingClientRect().right
-                > formula.closest('div.math > mjx-container, div.math, p, li, dd, article')
-                    .getBoundingClientRect().right + 2)
-            .map(formula => formula.parentElement.textContent)""")
-        assert too_wide == []
-
-        for slider in page.locator(".mjp-slider").all():
-            frames = []
-            for key in ("Home", "End"):
-                slider.locator("input").press(key)
-                shown = slider.locator("img:visible")
-                assert slider.locator("output").inner_text() == shown.get_attribute("data-value")
-                frames.append(shown.get_attribute("src"))
-            assert frames[0] != frames[1]
+        # Typesetting is most of the work, and does not depend on the width.
+        assert_fits(page, "phone")
+        assert_fits(page, "desktop")
 
 
 def test_the_menu_opens_on_a_phone(visit):
