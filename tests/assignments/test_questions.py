@@ -66,6 +66,7 @@ SLIPS = {
         "fit": [("np.diff(times)", "np.ones(len(times) - 1)")],
     },
 }  # fmt: skip
+EACH_QUESTION = [(name, question) for name in SLIPS for question in SLIPS[name]]
 EACH_SLIP = [
     pytest.param(name, question, slip, id=f"{name}-{question}-{i}")
     for name, questions in SLIPS.items()
@@ -115,33 +116,48 @@ def test_there_are_six_and_each_has_its_parts(masters):
         assert sum(int(part) for share in shares for part in share.split("+")) == 25
 
 
+def assert_share(record, share):
+    for line in record.lines[:-1]:
+        assert line.mark == share * line.out_of, (record.student, line)
+
+
 @pytest.mark.parametrize("name", SLIPS)
-def test_right_answers_get_full_marks_and_no_other_gets_any(name, masters, hand_in, tmp_path):
-    master, folder = masters[name], tmp_path / "in"
+def test_right_answers_get_full_marks_and_a_blank_none(name, masters, hand_in, folder, gradebook):
+    master = masters[name]
     other = (Path(__file__).parent / "other_answers" / f"{name}.py").read_text("utf-8")
     cells = [f"{question}-answer" for question in master.tests]
-    students = {
-        "model": {},
-        "other": dict.fromkeys(cells, "") | {cells[0]: other},
-        "hard-coded": {f"{q}-answer": hard_coded(master, q) for q in master.tests},
-        "subtle": {f"{q}-answer": answer(master, q, SLIPS[name][q][0]) for q in master.tests},
-    }
-    for student, answers in students.items():
-        hand_in(folder / student / f"{name}.ipynb", master, answers)
+    answers = dict.fromkeys(cells, "") | {cells[0]: other}
+    hand_in(folder / "model" / f"{name}.ipynb", master)
+    hand_in(folder / "other" / f"{name}.ipynb", master, answers)
     hand_in(folder / "blank" / f"{name}.ipynb", master, blank=True)
 
-    records = {record.student: record for record in grade(folder, tmp_path / "gradebook")}
-    for student, share in {
-        "model": 1,
-        "other": 1,
-        "hard-coded": 0,
-        "subtle": 0,
-        "blank": 0,
-    }.items():
-        for line in records[student].lines[:-1]:
-            assert line.mark == share * line.out_of, (student, line)
+    records = {record.student: record for record in grade(folder, gradebook)}
+    for student, share in {"model": 1, "other": 1, "blank": 0}.items():
+        assert_share(records[student], share)
     assert {line.remark for line in records["blank"].lines} == {"not answered"}
     assert (records["blank"].status, records["model"].status) == ("marked", "to mark")
+
+
+def test_the_grader_gives_no_mark_where_a_hidden_test_fails(masters, hand_in, folder, gradebook):
+    """One assignment shows this. The tests below try the hidden tests of all, in this process."""
+    master, slips = masters["households"], SLIPS["households"]
+    students = {
+        "hard-coded": {f"{q}-answer": hard_coded(master, q) for q in master.tests},
+        "subtle": {f"{q}-answer": answer(master, q, slips[q][0]) for q in master.tests},
+    }
+    for student, answers in students.items():
+        hand_in(folder / student / "households.ipynb", master, answers)
+    first, second = grade(folder, gradebook)
+    assert_share(first, 0)
+    assert_share(second, 0)
+
+
+@pytest.mark.parametrize(("name", "question"), EACH_QUESTION)
+def test_an_answer_that_only_repeats_the_visible_test_fails(name, question, masters):
+    master = masters[name]
+    code = hard_coded(master, question)
+    with pytest.raises(AssertionError):
+        run_here(master, code, master.tests[question])
 
 
 @pytest.mark.parametrize(("name", "question", "slip"), EACH_SLIP)
