@@ -15,6 +15,8 @@ from mjplib import Model, simulate
 from mjplib.simulation import ensemble
 
 RUNS = 10_000
+# A run of these has 100,000 events, so with fewer runs they are still the sharpest tests of a rate.
+LONG_CASES, FEWER_RUNS = ("dsmts-001-05", "dsmts-002-04"), 2500
 VARIANTS = {1: range(1, 19), 2: range(1, 9), 3: (1, 2, 5, 6, 7), 4: (1, 2, 3)}
 CASES = [f"dsmts-{model:03}-{variant:02}" for model in VARIANTS for variant in VARIANTS[model]]
 
@@ -36,7 +38,7 @@ def birth_death_kurtosis(case):
     return np.r_[0, (central / (m2 - m1**2) ** 2 - 3) / case["species"]["X"]]
 
 
-def failing_points(case, attempt, **options):
+def failing_points(case, attempt, runs=RUNS, **options):
     transitions = [(each["change"], each["rate"]) for each in case["transitions"]]
     model = Model(list(case["species"]), transitions, case["parameters"])
     seed = [*case["id"].encode(), attempt]
@@ -45,7 +47,7 @@ def failing_points(case, attempt, **options):
         totals = model.rates_at(pilot).sum(axis=2)
         options["clock_rate"] = totals.max() + 2 * np.ptp(totals, axis=0).max() + 1
     paths = simulate(
-        model, case["species"], case["times"], runs=RUNS, seed=seed, workers=2, **options
+        model, case["species"], case["times"], runs=runs, seed=seed, workers=2, **options
     )
     # Y assumes a Gaussian law. Late in this case most runs are extinct, and no correct simulator
     # passes unless Y is scaled by the true kurtosis.
@@ -56,8 +58,8 @@ def failing_points(case, attempt, **options):
         certain = sd == 0
         assert (counts[:, certain] == mean[certain]).all()
         sd[certain] = np.nan
-        z = np.sqrt(RUNS) * (counts.mean(axis=0) - mean) / sd
-        y = np.sqrt(RUNS / (2 + kurtosis)) * (((counts - mean) ** 2).mean(axis=0) / sd**2 - 1)
+        z = np.sqrt(runs) * (counts.mean(axis=0) - mean) / sd
+        y = np.sqrt(runs / (2 + kurtosis)) * (((counts - mean) ** 2).mean(axis=0) / sd**2 - 1)
         failing |= {("Z", name, int(i)) for i in np.flatnonzero(abs(z) >= 3)}
         failing |= {("Y", name, int(i)) for i in np.flatnonzero(abs(y) >= 5)}
     return failing
@@ -70,8 +72,10 @@ def confirmed_failures(case, **options):
 
 
 @pytest.mark.parametrize("name", CASES)
-def test_case(testdata, name, method):
-    assert not confirmed_failures(load(testdata, name), method=method)
+def test_case(testdata, name, method, request):
+    is_slow = name in LONG_CASES and request.node.callspec.params["method"] != "lockstep"
+    runs = FEWER_RUNS if is_slow else RUNS
+    assert not confirmed_failures(load(testdata, name), method=method, runs=runs)
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -85,6 +89,13 @@ def test_the_rule_catches_a_rate_that_is_one_percent_off(testdata):
     case = load(testdata, "dsmts-001-01")
     case["parameters"]["Mu"] *= 1.01
     assert confirmed_failures(case)
+
+
+@pytest.mark.parametrize("name", LONG_CASES)
+def test_with_fewer_runs_a_long_case_catches_a_tenth_of_that(testdata, name):
+    case = load(testdata, name)
+    case["parameters"]["Mu"] *= 1.001
+    assert confirmed_failures(case, runs=FEWER_RUNS)
 
 
 def test_no_case_is_left_out(testdata):
