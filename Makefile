@@ -63,8 +63,9 @@ assignments: $(READY)
 grade: $(READY)
 	$(BIN)/python -m assignments grade "$(or $(SUBMISSIONS),submissions)" $(OPTIONS)
 
+# tests/conftest.py sets the number of workers, and the order of the files.
 test: $(READY)
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses auto --dist loadfile --no-loadscope-reorder
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -1,3 +1,4 @@
+import gc
 import os
 import subprocess
 import sys
@@ -7,7 +8,22 @@ import matplotlib
 import pytest
 from hypothesis import settings
 
+from mjplib.model.memory import available_memory
+from mjplib.model.processors import available_processors
+
 ROOT = Path(__file__).resolve().parent.parent
+BYTES_A_WORKER = 3 * 10**9  # with the processes that its tests start
+MOST_WORKERS = 8  # more would only wait for the book
+# Workers take whole files, in this order. The book is built while the other tests run, and the
+# tests that need it come last. Long files come early, so that the workers finish together.
+ORDER = [
+    "tests/site/test_build.py",
+    "tests/simulation/test_dsmts.py",
+    "the rest",
+    "tests/site/test_browser.py",
+    "tests/site/test_lab.py",
+    "tests/site/",
+]
 
 matplotlib.use("Agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
@@ -17,6 +33,25 @@ settings.load_profile("seeded")
 def pytest_configure(config):
     # The tests keep their kernels with the build, and leave the user's cache alone.
     os.environ["MJPLIB_CACHE_DIR"] = str(ROOT / "_build" / "test-kernels")
+    # Each worker has one processor, and idle BLAS threads would spin on the others.
+    if config.getoption("numprocesses", None):
+        os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+    # numba and SymPy keep millions of small objects, which the collector would walk too often.
+    gc.set_threshold(50_000)
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers():
+    count = min(available_processors(), available_memory() // BYTES_A_WORKER, MOST_WORKERS)
+    return count if count > 1 else 0  # with none, pytest runs the tests itself
+
+
+def pytest_collection_modifyitems(items):
+    def place(item):
+        return ORDER.index(next(filter(item.nodeid.startswith, ORDER), "the rest"))
+
+    if "PYTEST_XDIST_WORKER" in os.environ:
+        items.sort(key=place)
 
 
 @pytest.fixture(scope="session")

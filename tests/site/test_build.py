@@ -1,3 +1,4 @@
+import functools
 import json
 import re
 import subprocess
@@ -19,6 +20,7 @@ def checks(book):
     return json.loads((book / "report.json").read_text())
 
 
+@functools.cache
 def article(book, name):
     return BeautifulSoup((book / f"{name}.html").read_text("utf-8"), "html.parser").article
 
@@ -101,8 +103,10 @@ def test_a_chapter_fits_in_binders_memory(book, chapter):
     assert 0 < json.loads((book / "costs.json").read_text())[chapter]["peak_megabytes"] < 1000
 
 
-def test_the_chapters_code_passes_ruff(book, root):
-    notebooks = sorted(book.parent.glob("jupyter_execute/chapters/*.ipynb"))
+def test_the_chapters_code_passes_ruff(root, tmp_path):
+    for name, notebook in book_execution.notebooks().items():
+        nbformat.write(notebook, tmp_path / f"{name}.ipynb")
+    notebooks = sorted(tmp_path.glob("*.ipynb"))
     assert notebooks
     # Cells are written to be read. So they carry no annotations, name what a loop counts, spell out
     # an if, write inequalities as the text does, and round a number that a reader may change.

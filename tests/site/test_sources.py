@@ -1,5 +1,6 @@
 """The table of sources, the report's summary and headings, and the one erratum with numbers."""
 
+import functools
 import json
 import re
 import subprocess
@@ -19,6 +20,7 @@ IDS = {result["id"] for result in RESULTS}
 NUMBER = re.compile(r"\d+(?:\.\d+)*")
 
 
+@functools.cache
 def article(book, name):
     text = (book / "chapters" / f"{name}.html").read_text("utf-8")
     return BeautifulSoup(text, "html.parser").article
