@@ -51,8 +51,10 @@ export function titled(panel, title) {
 export class Plot {
   /** Each of `across` and `up` has a `label`, a `range`, and perhaps `log`. */
   constructor({ pen, ink, left, top, width, height }, across, up) {
+    const levels = ticks(up, 6);
+    const widest = Math.max(...levels.map((tick) => pen.measureText(tickLabel(tick)).width));
     const box = {
-      left: left + 58,
+      left: left + Math.max(58, Math.ceil(widest) + 26),
       right: left + width - 20,
       top: top + 10,
       foot: top + height - 44,
@@ -74,7 +76,7 @@ export class Plot {
     pen.fillText(up.label, -(box.top + box.foot) / 2, left + 9);
     pen.restore();
     pen.textAlign = "right";
-    for (const tick of ticks(up, 6)) {
+    for (const tick of levels) {
       pen.fillRect(box.left - 5, this.y(tick) - 0.5, 5, 1);
       pen.fillText(tickLabel(tick), box.left - 7, this.y(tick));
     }
