@@ -125,16 +125,20 @@ export class LiveFigure {
         if (this.work.next().done) this.work = null;
       }
     });
-    if (!this.calm || !this.work) this.draw();
+    if (!this.waiting()) this.draw();
     this.say();
     this.played += Math.min(waited + performance.now() - began, 200);
     this.wake();
   }
 
+  /** Until there is something to show the last picture stays, so that dragging does not flicker. */
+  waiting() {
+    return this.work && (this.calm || !this.view.progress);
+  }
+
   say() {
     const { view } = this;
-    const waiting = this.work && (this.calm || !view.progress);
-    const words = this.fault || (waiting ? "Running…" : view.status());
+    const words = this.fault || (this.waiting() ? "Running…" : view.status());
     this.status.textContent = `${words} ${view.note}`.trim();
     this.status.setAttribute("aria-busy", Boolean(this.work)); // read out once, at the end
   }
