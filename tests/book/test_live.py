@@ -134,7 +134,8 @@ def test_no_word_of_the_user_is_in_the_script_or_becomes_a_tag(written):
         {"alert": 2},
     )
     labels = dict.fromkeys(["Fit", "alert", "size"], words)
-    page = written(named, labels=labels, alt=words, caption=words)
+    page = written(named, labels=labels, alt=words, caption=words, ylabel=words)
+    assert setup_of(page)["label"] == words
     assert page.script.text == written().script.text
     assert not page.select("b")
     assert page.canvas["aria-label"] == page.select_one("label span").text == words

@@ -45,7 +45,8 @@ def test_a_figure_runs_on_a_phone_in_both_themes(browser, book, name):
     page.evaluate("document.documentElement.dataset.theme = 'dark'")
     dark = greys(canvas)
     ink = light < 60
-    assert np.median(light) > 120 and np.median(dark[ink]) > 150
+    assert np.median(light) > 120 and np.median(dark) < 60
+    assert (dark > 230).sum() > ink.sum() / 2  # the ink has turned light
 
     figure.get_by_role("button", name="Run again").tap()
     figure.locator(DONE).wait_for()

@@ -42,6 +42,7 @@ def live(
     view: OnePath | None = None,
     labels: Mapping[str, str] | None = None,
     top: float | None = None,
+    ylabel: str = "",
     caption: str = "",
     alt: str = "A random path of the model, beside its fluid limit.",
     file: str | os.PathLike[str] | None = None,
@@ -79,6 +80,8 @@ def live(
         Words for any of the species, the parameters and ``"size"``, in plain text.
     top : float, optional
         The top of the vertical axis. By default it follows the curves.
+    ylabel : str, optional
+        The name of that axis, in plain text.
     caption : str, optional
         What to try. It is plain text, with formulas in ``$...$``.
     alt : str, optional
@@ -98,7 +101,7 @@ def live(
     densities = start_densities(model, start)
     if not isinstance(view := OnePath() if view is None else view, OnePath):
         raise TypeError(f"view must be made as in views.Pile(), not {quote(view)}")
-    for name, text in {"caption": caption, "alt": alt}.items():
+    for name, text in {"ylabel": ylabel, "caption": caption, "alt": alt}.items():
         if not isinstance(text, str):
             raise TypeError(f"{name} must be text, not {quote(text)}")
     words = _labels(model, labels)
@@ -114,6 +117,7 @@ def live(
         names=[words.get(name, name) for name in model.species],
         colours=list(species_colours(model.species).values()),
         top=None if top is None else positive_number(top, "top"),
+        ylabel=ylabel,
     )
     controls = view.sliders(scene, words.get(_SIZE, "size n"))
     if view.follows_parameters:

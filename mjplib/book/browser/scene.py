@@ -65,6 +65,7 @@ class Scene:
     names: list[str]
     colours: list[str]
     top: float | None
+    ylabel: str
 
     @property
     def counts(self) -> Integers:
@@ -79,5 +80,7 @@ class Scene:
     @property
     def label(self) -> str:
         """The name of the vertical axis."""
+        if self.ylabel:
+            return self.ylabel
         kind = "count" if self.sizes == (1, 1) else "density"
         return f"{kind} of {self.names[self.shown[0]]}" if len(self.shown) == 1 else kind
