@@ -114,9 +114,12 @@ def run_and_slide(page):
 
     solution = page.locator(".jp-MarkdownCell", has=page.locator("summary", has_text="Solution to"))
     solution.first.scroll_into_view_if_needed()
-    heading = solution.first.locator("summary").inner_text().strip()
+    # A cell that has just come into view has no text until it is drawn.
+    summary = solution.first.locator("summary")
+    expect(summary).to_contain_text("Solution to", use_inner_text=True, timeout=PATIENCE)
+    heading = summary.inner_text().strip()
     assert solution.first.inner_text().strip() == heading, "running has opened a solution"
-    solution.first.locator("summary").click()
+    summary.click()
     assert solution.first.inner_text().strip() != heading
 
     slider = page.locator(".widget-vbox").first
