@@ -22,6 +22,8 @@ ORDER = [
     "the rest",
     "tests/site/test_browser.py",
     "tests/site/test_lab.py",
+    "tests/site/test_live_script.py",
+    "tests/site/test_pdf.py",
     "tests/site/",
 ]
 
