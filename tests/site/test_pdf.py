@@ -65,7 +65,7 @@ def test_every_check_slider_proof_and_solution_is_typeset(tex, root):
     assert tex.count(r"\bookpassed") == text.count(":::{reproduced}")
     assert tex.count(r"\bookqed") == text.count(":::{prf:proof}")
     assert tex.count("{booksolution}") == text.count(":::{solution-start}")
-    assert tex.count("{bookstill}") == len(re.findall(r"^slider\(", text, re.MULTILINE))
+    assert tex.count("{bookstill}") == len(re.findall(r"^(?:slider|live)\(", text, re.MULTILINE))
     assert "<div" not in tex
 
 

@@ -132,7 +132,8 @@ def test_each_kind_fits_a_phone_and_a_second_tap_follows_the_link(from_file):
             assert box["y"] >= 0 and box["y"] + box["height"] <= 600
             gaps = under["y"] - box["y"] - box["height"], box["y"] - under["y"] - under["height"]
             assert max(gaps) == pytest.approx(0, abs=1)
-            page.touchscreen.tap(370, under["y"] + under["height"] / 2)
+            # Well clear of the preview, since Chromium moves a near miss onto what can scroll.
+            page.touchscreen.tap(370, under["y"] + (50 if box["y"] < under["y"] else -35))
             expect(page.locator("#mjp-preview")).to_be_hidden()
         link.tap()
         preview(page)
