@@ -113,7 +113,7 @@ def test_equal_ends_leave_no_slider(written):
 def test_the_still_of_many_species_keeps_its_axes():
     scene = Scene(
         model=SIR, start=np.array(START), plus=np.zeros(3, int), until=1, size=10, sizes=(1, 100),
-        shown=[0, 1, 2] * 10, names=list("SIR"), colours=["red"] * 3, top=None,
+        shown=[0, 1, 2] * 10, names=list("SIR"), colours=["red"] * 3, top=None, ylabel="",
     )  # fmt: skip
     figure = stills.one_path(scene)
     figure.draw_without_rendering()

@@ -1,4 +1,3 @@
-import functools
 import json
 import re
 import subprocess
@@ -8,11 +7,11 @@ import book_execution
 import book_report
 import nbformat
 import pytest
-from bs4 import BeautifulSoup
 from nbclient.exceptions import CellExecutionError
 
 from mjplib.book import formulas
 from mjplib.book.judging import LEVEL
+from tests.site.pages import parsed
 
 
 @pytest.fixture(scope="module")
@@ -20,9 +19,8 @@ def checks(book):
     return json.loads((book / "report.json").read_text())
 
 
-@functools.cache
 def article(book, name):
-    return BeautifulSoup((book / f"{name}.html").read_text("utf-8"), "html.parser").article
+    return parsed(book / f"{name}.html").article
 
 
 def test_every_result_has_a_passing_check_and_every_check_a_known_id(checks):

@@ -25,11 +25,12 @@ SIR = Model(["S", "I", "R"], [("S -> I", "beta*S*I"), ("I -> R", "I")], {"beta":
 RUNS = 6000
 # Marsaglia's xorshift128 makes the browser's dice repeat. Every run and frame is noted.
 WATCHING = """
-let [a, b, c, d] = [123456789, 362436069, 521288629, 88675123];
+const dice = Uint32Array.of(123456789, 362436069, 521288629, 88675123);
 Math.random = () => {
-  const t = a ^ (a << 11);
-  [a, b, c, d] = [b, c, d, d ^ (d >>> 19) ^ t ^ (t >>> 8)];
-  return (d >>> 0) / 2 ** 32;
+  const t = dice[0] ^ (dice[0] << 11);
+  for (let k = 0; k < 3; k++) dice[k] = dice[k + 1];
+  dice[3] ^= (dice[3] >>> 19) ^ t ^ (t >>> 8);
+  return dice[3] / 2 ** 32;
 };
 Object.assign(window, { runs: [], limit: null, framesAsked: 0, drawings: 0 });
 addEventListener("mjp-run", ({ detail: { limit, ...run } }) => {
@@ -364,7 +365,7 @@ def test_it_moves_unless_the_reader_has_asked_for_less_motion(show):
     moving.finished()
     assert moving.page.evaluate("drawings") > 10
 
-    calm = show(SIR, [0.9, 0.1, 0], 5, view=views.Pile(runs=2000))
+    calm = show(SIR, [0.9, 0.1, 0], 5, view=views.Pile(runs=400))
     calm.finished()
     calm.page.evaluate("drawings = framesAsked = 0")
     calm.page.get_by_role("button").click()

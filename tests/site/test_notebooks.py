@@ -8,7 +8,6 @@ import pytest
 import write_notebooks
 from book_execution import notebooks
 from book_notebooks import portable
-from bs4 import BeautifulSoup
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
@@ -16,12 +15,13 @@ from plain_markdown import Translator
 
 from assignments.master import read_masters
 from assignments.student_version import student_version
+from tests.site.pages import parsed
 
 LINK = re.compile(r"\[((?:[^\[\]$]|\$[^$]+\$)*)\]\(([\w:/.%~-]+\.(?:ipynb|html|whl))\)")
 
 
 def offered(book, name):
-    page = BeautifulSoup((book / f"chapters/{name}.html").read_text("utf-8"), "html.parser")
+    page = parsed(book / f"chapters/{name}.html")
     link = page.select_one(".dropdown-download-buttons a.btn-download-notebook-button")
     return page, nbformat.read(book / "chapters" / link["href"], as_version=4)
 

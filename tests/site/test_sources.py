@@ -1,6 +1,5 @@
 """The table of sources, the report's summary and headings, and the one erratum with numbers."""
 
-import functools
 import json
 import re
 import subprocess
@@ -11,8 +10,9 @@ import book_report
 import book_sources
 import numpy as np
 import pytest
-from bs4 import BeautifulSoup
 from scipy.integrate import solve_ivp
+
+from tests.site.pages import parsed
 
 ITEMS = book_report.listed_items()
 RESULTS = book_report.listed_results()
@@ -20,10 +20,8 @@ IDS = {result["id"] for result in RESULTS}
 NUMBER = re.compile(r"\d+(?:\.\d+)*")
 
 
-@functools.cache
 def article(book, name):
-    text = (book / "chapters" / f"{name}.html").read_text("utf-8")
-    return BeautifulSoup(text, "html.parser").article
+    return parsed(book / "chapters" / f"{name}.html").article
 
 
 def title_of(page, label):

@@ -36,9 +36,10 @@ export class OnePath {
     while (this.finished < this.runs) {
       const path = { process: new JumpProcess(this.model, this.state), rows: [], error: 0 };
       this.paths = [...this.paths.slice(1 - PATHS_DRAWN), path];
+      const watch = this.watcher(path);
       for (const time of this.times) {
-        yield* advance(path.process, time, this.watcher(path));
-        path.rows.push(Array.from(path.process.densities));
+        yield* advance(path.process, time, watch);
+        path.rows.push(path.process.densities.slice());
         this.progress = this.finished + time / this.setup.until;
         yield;
       }

@@ -44,7 +44,7 @@ export class JumpProcess {
     this.model = model;
     this.parameters = parameters;
     this.size = size;
-    this.counts = Float64Array.from(counts);
+    this.counts = [...counts];
     this.densities = this.counts.map((count) => count / size);
   }
 
