@@ -44,8 +44,7 @@ def pytest_configure(config):
 
 @pytest.hookimpl(optionalhook=True)
 def pytest_xdist_auto_num_workers():
-    # One to spare, since tests in a browser or a server spend much of their time waiting.
-    count = min(available_processors() + 1, available_memory() // BYTES_A_WORKER, MOST_WORKERS)
+    count = min(available_processors(), available_memory() // BYTES_A_WORKER, MOST_WORKERS)
     return count if count > 1 else 0  # with none, pytest runs the tests itself
 
 
