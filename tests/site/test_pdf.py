@@ -45,7 +45,8 @@ See {eq}`eq-second` and {numref}`fig-inside`.
 @pytest.fixture(scope="module")
 def tex(book, root):
     command = [Path(sys.executable).with_name("jupyter-book"), "build", root, "--builder", "latex"]
-    done = subprocess.run([*command, "--all", "-W", "-n", "-q"], capture_output=True, text=True)
+    # No --all: `book` has just read every page, and the TeX is written afresh in any case.
+    done = subprocess.run([*command, "-W", "-n", "-q"], capture_output=True, text=True)
     assert done.returncode == 0, done.stdout[-5000:] + done.stderr[-10_000:]
     return (book.parent / "latex" / "from-jumps-to-flows.tex").read_text("utf-8")
 
