@@ -216,7 +216,7 @@ def test_another_alphabet_needs_its_code_page(read):
         ("Ann,#cats\n#cats,Bo\nAnn,Bo\n", "line 2 is a comment or an edge"),
         ("José,Bo\n".encode() + "José,Cy\n".encode("cp1252"), "encoding="),
         (b"PK\x03\x04sheet", "not a text file"),
-        (gzip.compress(b"1,2\n" * 100)[:-12], "damaged"),
+        (gzip.compress(b"1,2\n" * 100, mtime=0)[:-12], "damaged"),
     ],
 )
 def test_a_broken_file_is_refused(read, content, cause):
